@@ -1,0 +1,234 @@
+//! Generated from `opcodes.toml` by `TACTUS_BLESS=1 cargo test generated`. Do not edit.
+
+use crate::instruction::{Spec, instructions};
+use crate::operand::*;
+use crate::{Arithmetic, Attribute, Comparison, Query, Real};
+
+instructions! {
+    /// `to := from`
+    1 Move false { to: Reg = Word, from: Reg = Word }
+    /// `to := k`
+    2 LoadInt false { to: Reg = Int, k: i32 = ImmInt }
+    /// `to := k`
+    3 LoadNum false { to: Reg = Num, k: Real = ImmNum }
+    /// `to := from, converted as an assignment converts`
+    4 Assign false { to: Arg = Place, from: Arg = Value }
+    /// `to := from, which must hold an INT`
+    5 Whole false { to: Reg = Int, from: Arg = Whole }
+    /// `to := from as NUM`
+    6 IntToNum false { to: Reg = Num, from: Reg = Int }
+    /// `to := from rounded, halves away from zero`
+    7 NumToInt false { to: Reg = Int, from: Reg = Num }
+    /// `to := a + b`
+    10 AddInt false { to: Reg = Int, a: Reg = Int, b: Reg = Int }
+    /// `to := a - b`
+    11 SubInt false { to: Reg = Int, a: Reg = Int, b: Reg = Int }
+    /// `to := a * b`
+    12 MulInt false { to: Reg = Int, a: Reg = Int, b: Reg = Int }
+    /// `to := a / b, truncated`
+    13 DivInt false { to: Reg = Int, a: Reg = Int, b: Reg = Int }
+    /// `to := a + k`
+    14 AddIntK false { to: Reg = Int, a: Reg = Int, k: i32 = ImmInt }
+    /// `to := a * k`
+    15 MulIntK false { to: Reg = Int, a: Reg = Int, k: i32 = ImmInt }
+    /// `to := a / k, truncated`
+    16 DivIntK false { to: Reg = Int, a: Reg = Int, k: i32 = ImmInt }
+    /// `to := a + b`
+    17 AddNum false { to: Reg = Num, a: Reg = Num, b: Reg = Num }
+    /// `to := a - b`
+    18 SubNum false { to: Reg = Num, a: Reg = Num, b: Reg = Num }
+    /// `to := a * b`
+    19 MulNum false { to: Reg = Num, a: Reg = Num, b: Reg = Num }
+    /// `to := a / b`
+    20 DivNum false { to: Reg = Num, a: Reg = Num, b: Reg = Num }
+    /// `to := a + k`
+    21 AddNumK false { to: Reg = Num, a: Reg = Num, k: Real = ImmNum }
+    /// `to := k - a`
+    22 SubNumFromK false { to: Reg = Num, a: Reg = Num, k: Real = ImmNum }
+    /// `to := a * k`
+    23 MulNumK false { to: Reg = Num, a: Reg = Num, k: Real = ImmNum }
+    /// `to := a / k`
+    24 DivNumK false { to: Reg = Num, a: Reg = Num, k: Real = ImmNum }
+    /// `to := a how b, by the types that they hold`
+    25 Calculate false { to: Arg = Place, how: Arithmetic = Arithmetic, a: Arg = Number, b: Arg = Number }
+    /// `to := bit n of from, 1 the lowest`
+    26 GetBit false { to: Reg = Int, from: Arg = Bits, n: Arg = Whole }
+    /// `bit n of to := the lowest bit of from`
+    27 SetBit false { to: Reg = Int, n: Arg = Whole, from: Arg = Bits }
+    /// `to := the listed bits, the last lowest`
+    28 Pack false { to: Reg = Int, from: Box<[Arg]> = BitList }
+    /// `to := instance n of the PLIST`
+    30 FindInstance false { to: Reg = Instance, of: PlistRef = Plist, n: Arg = Whole }
+    /// `to := at`
+    31 LoadInstance false { to: Reg = Instance, at: FixedRef = Fixed }
+    /// `to := at.field`
+    32 GetField false { to: Reg = Word, at: Reg = Instance, field: FieldRef = Field }
+    /// `at.field := from`
+    33 SetField false { from: Reg = Word, at: Reg = Instance, field: FieldRef = Field }
+    /// `to := at.field`
+    34 GetFixed false { to: Reg = Word, at: FixedRef = Fixed, field: FieldRef = Field }
+    /// `at.field := from`
+    35 SetFixed false { from: Reg = Word, at: FixedRef = Fixed, field: FieldRef = Field }
+    /// `to := at.field(i)`
+    36 GetFieldAt false { to: Reg = Word, at: Reg = Instance, field: FieldRef = Field, i: Reg = Int, len: u32 = Len }
+    /// `at.field(i) := from`
+    37 SetFieldAt false { from: Reg = Word, at: Reg = Instance, field: FieldRef = Field, i: Reg = Int, len: u32 = Len }
+    /// `to := at.field(i)`
+    38 GetFixedAt false { to: Reg = Word, at: FixedRef = Fixed, field: FieldRef = Field, i: Reg = Int, len: u32 = Len }
+    /// `at.field(i) := from`
+    39 SetFixedAt false { from: Reg = Word, at: FixedRef = Fixed, field: FieldRef = Field, i: Reg = Int, len: u32 = Len }
+    /// `to := array(i)`
+    40 GetLocalAt false { to: Reg = Word, array: ArrayRef = Array, i: Reg = Int, len: u32 = Len }
+    /// `array(i) := from`
+    41 SetLocalAt false { from: Reg = Word, array: ArrayRef = Array, i: Reg = Int, len: u32 = Len }
+    /// `to := array(i), of any type`
+    42 Fetch false { to: Arg = Place, array: Arg = Span, i: Reg = Int }
+    /// `count items from array(i) on := from`
+    43 Fill false { array: Arg = Span, i: Reg = Int, count: u32 = Count, from: Arg = Value }
+    /// `go to`
+    50 Jump false { to: Pc = Forward }
+    /// `if a < b go to`
+    51 JumpLt false { a: Reg = Int, b: Reg = Int, to: Pc = Forward }
+    /// `if a <= b go to`
+    52 JumpLe false { a: Reg = Int, b: Reg = Int, to: Pc = Forward }
+    /// `if a = b go to`
+    53 JumpEq false { a: Reg = Int, b: Reg = Int, to: Pc = Forward }
+    /// `if a # b go to`
+    54 JumpNe false { a: Reg = Int, b: Reg = Int, to: Pc = Forward }
+    /// `if a < k go to`
+    55 JumpLtK false { a: Reg = Int, k: i32 = ImmInt, to: Pc = Forward }
+    /// `if a > k go to`
+    56 JumpGtK false { a: Reg = Int, k: i32 = ImmInt, to: Pc = Forward }
+    /// `if a = k go to`
+    57 JumpEqK false { a: Reg = Int, k: i32 = ImmInt, to: Pc = Forward }
+    /// `if a # k go to`
+    58 JumpNeK false { a: Reg = Int, k: i32 = ImmInt, to: Pc = Forward }
+    /// `if (a < b) = when go to`
+    59 JumpLtNum false { a: Reg = Num, b: Reg = Num, when: bool = Flag, to: Pc = Forward }
+    /// `if (a <= b) = when go to`
+    60 JumpLeNum false { a: Reg = Num, b: Reg = Num, when: bool = Flag, to: Pc = Forward }
+    /// `if (a < k) = when go to`
+    61 JumpLtNumK false { a: Reg = Num, k: Real = ImmNum, when: bool = Flag, to: Pc = Forward }
+    /// `if (a > k) = when go to`
+    62 JumpGtNumK false { a: Reg = Num, k: Real = ImmNum, when: bool = Flag, to: Pc = Forward }
+    /// `if (a how b) = when go to, by the types that they hold`
+    63 JumpIf false { a: Arg = Value, how: Comparison = Comparison, b: Arg = Value, when: bool = Flag, to: Pc = Forward }
+    /// `if (every listed bit = on) = when go to`
+    64 JumpAll false { on: bool = Flag, of: Box<[Arg]> = BitList, when: bool = Flag, to: Pc = Forward }
+    /// `go to, and count a turn against the phase budget`
+    70 Loop false { to: Pc = Target }
+    /// `count a turn; if a < b go to`
+    71 LoopLt false { a: Reg = Int, b: Reg = Int, to: Pc = Target }
+    /// `count a turn; if a <= b go to`
+    72 LoopLe false { a: Reg = Int, b: Reg = Int, to: Pc = Target }
+    /// `count a turn; if a < k go to`
+    73 LoopLtK false { a: Reg = Int, k: i32 = ImmInt, to: Pc = Target }
+    /// `count a turn; if a > k go to`
+    74 LoopGtK false { a: Reg = Int, k: i32 = ImmInt, to: Pc = Target }
+    /// `fault if step < 1`
+    75 CheckStep false { step: Reg = Int }
+    /// `count a turn; counter += step; if counter <= limit go to`
+    76 Next false { counter: Reg = Int, limit: Reg = Int, step: Reg = Int, to: Pc = Target }
+    /// `count a turn; counter += step; if counter <= limit go to`
+    77 NextK false { counter: Reg = Int, limit: Reg = Int, step: i32 = ImmInt, to: Pc = Target }
+    /// `count a turn; if left > 1 then left -= 1 and go to`
+    78 Repeat false { left: Reg = Int, to: Pc = Target }
+    /// `pass the label: a future hold or a move to new code acts here`
+    80 Label true { label: LabelRef = Label }
+    /// `end the phase; the next begins at to`
+    81 Again true { to: Pc = Target }
+    /// `go to the label with that number; end the phase if it lies behind`
+    82 Goto true { label: Arg = Name }
+    /// `end the phase`
+    83 Pause true { }
+    /// `call the newest version of callee, and count it against the phase budget`
+    84 Call false { callee: CalleeRef = Callee, with: Box<[Arg]> = Arguments }
+    /// `return; from the base sequence, end the job`
+    85 Return true { }
+    /// `call the plant file's procedure on X1 to X4`
+    86 Procedure false { name: Arg = Name }
+    /// `to := tag.attribute`
+    90 GetAttribute false { to: Arg = Place, tag: Arg = Tag, attribute: Attribute = Attribute }
+    /// `tag.attribute := from`
+    91 SetAttribute false { tag: Arg = Tag, attribute: Attribute = Attribute, from: Arg = Value }
+    /// `command every tag open or closed`
+    92 Command false { open: bool = Flag, tags: Box<[Arg]> = TagList }
+    /// `command them; unless all confirm, end the phase and begin the next at again`
+    93 Confirm true { open: bool = Flag, tags: Box<[Arg]> = TagList, again: Pc = Target }
+    /// `when a tag is in alarm, divert this job to label`
+    94 CheckDivert false { label: Arg = Name, tags: Box<[Arg]> = TagList }
+    /// `when a tag is in alarm, continue job`
+    95 CheckContinue false { job: Arg = Whole, tags: Box<[Arg]> = TagList }
+    /// `remove the tags from job's checks; with none listed, remove every check`
+    96 Uncheck false { job: Arg = Whole, tags: Box<[Arg]> = TagList }
+    /// `wait for time * unit seconds`
+    100 Delay true { time: Arg = Number, unit: u32 = Count }
+    /// `after seconds, unwind to this call and go to label`
+    101 Timeout false { label: Arg = Name, seconds: Arg = Number }
+    /// `after seconds, hold the job`
+    102 TimeoutHold false { seconds: Arg = Number }
+    /// `after seconds, log a message`
+    103 TimeoutLog false { seconds: Arg = Number }
+    /// `cancel this call's timeout`
+    104 TimeoutOff false { }
+    /// `to := the job's clock + seconds`
+    105 Deadline false { to: Reg = Time, seconds: Arg = Number }
+    /// `before deadline, end the phase and begin the next at again; else raise a timeout that names the listed tags that are not on`
+    106 Await true { deadline: Reg = Time, on: bool = Flag, of: Box<[Arg]> = BitList, again: Pc = Target }
+    /// `to := a register of this job, or the time`
+    110 Query false { to: Arg = Place, what: Query = Query }
+    /// `ERROR := from`
+    111 SetError false { from: Arg = Whole }
+    /// `start job on callee`
+    112 Start false { job: Arg = Whole, callee: CalleeRef = Callee, with: Box<[Arg]> = Arguments }
+    /// `start the lowest free job on callee`
+    113 StartFree false { callee: CalleeRef = Callee, with: Box<[Arg]> = Arguments }
+    /// `if job cannot be started, set ERROR and go to`
+    114 JumpIfBusy false { job: Arg = Whole, to: Pc = Forward }
+    /// `hold this job`
+    115 Hold true { }
+    /// `hold job`
+    116 HoldJob true { job: Arg = Whole }
+    /// `hold job when it passes label in sequence, or in any if that is 0`
+    117 FutureHold false { job: Arg = Whole, label: Arg = Name, sequence: Arg = Name }
+    /// `continue a held job`
+    118 Continue false { job: Arg = Whole }
+    /// `let a held job run one phase`
+    119 Shot false { job: Arg = Whole }
+    /// `end job`
+    120 Kill true { job: Arg = Whole }
+    /// `move a held or delayed job to a label of its innermost sequence`
+    121 StepOn false { job: Arg = Whole, label: Arg = Name }
+    /// `unwind job to a label of its base sequence`
+    122 Divert true { job: Arg = Whole, label: Arg = Name }
+    /// `job's TAG := from`
+    123 SetTag false { job: Arg = Whole, from: Arg = Whole }
+    /// `job's PRIV := from`
+    124 SetPriv false { job: Arg = Whole, from: Arg = Whole }
+    /// `array := the registers of the first job that matches each register, value pair`
+    125 GetJob false { array: Arg = Span, pairs: Box<[Arg]> = WholeList }
+    /// `start a job from register, value pairs`
+    126 SetJob false { pairs: Box<[Arg]> = WholeList }
+    /// `post event n`
+    127 Event false { n: Arg = Whole }
+    /// `write the items to the output stream`
+    130 Text false { items: Box<[Arg]> = TextList }
+    /// `write item, right-aligned in width`
+    131 Print false { item: Arg = Value, width: Arg = Whole }
+    /// `write the character with that code, times over`
+    132 Repeated false { code: u32 = Count, times: Arg = Whole }
+    /// `place a terminal's cursor`
+    133 Cursor false { x: Arg = Whole, y: Arg = Whole }
+    /// `log the items, joined with spaces`
+    134 Write false { priority: u32 = Count, items: Box<[Arg]> = ValueList }
+    /// `to := the items, joined with spaces`
+    135 Join false { to: Arg = Place, items: Box<[Arg]> = ValueList }
+    /// `IDENT1 or IDENT2 := from`
+    136 Ident false { second: bool = Flag, from: Arg = Text }
+    /// `read from, or write to, stream n`
+    137 Stream false { output: bool = Flag, n: Arg = Whole }
+    /// `wait for an answer of to's type`
+    138 Read true { to: Arg = Place }
+    /// `wait for one key; to := its code`
+    139 ReadKey true { to: Arg = Place }
+}

@@ -1,0 +1,30 @@
+//! What the translator and the machine agree on: instructions, modules and their source.
+//!
+//! Internal to tactus: nothing here is promised to stay but the `.tmod` file format.
+//!
+//! A [`Module`] is plain data and may hold anything. A [`Verified`] one has passed the verifier,
+//! and is the only kind that the loader takes.
+
+mod codec;
+pub mod diagnostic;
+pub mod envelope;
+mod generated;
+mod instruction;
+pub mod limits;
+mod listing;
+mod module;
+mod operand;
+mod source;
+mod types;
+mod verify;
+
+pub use codec::code_size;
+pub use diagnostic::{Diagnostic, Diagnostics};
+pub use generated::{Op, Opcode};
+pub use instruction::Spec;
+pub use listing::listing;
+pub use module::*;
+pub use operand::*;
+pub use source::{Place, SourceFile, Span};
+pub use types::*;
+pub use verify::{Invalid, Verified};

@@ -1,0 +1,161 @@
+//! A module: the code and the data that one source gives, with that source.
+//!
+//! These types, in this order, are format 1 of the `.tmod` file.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Const, Kind, Op, Pc, Place, Shape, Signature, SourceFile, Span};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Module {
+    pub titles: Vec<String>,
+    pub plists: BTreeMap<String, Plist>,
+    pub sequences: Vec<Arc<Sequence>>,
+    /// The source first, then what it includes.
+    pub files: Vec<Arc<SourceFile>>,
+    /// Where the source first names each thing that the loader may have to complain of.
+    pub mentions: BTreeMap<Mention, Span>,
+}
+
+impl Module {
+    pub fn place(&self, mention: &Mention) -> Option<Place> {
+        self.mentions.get(mention)?.place(&self.files)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Mention {
+    Tag(String),
+    Procedure(String),
+    Call(String),
+    Definition(String),
+    Field { plist: String, field: String },
+}
+
+/// What one module says of a PLIST. Other modules may add fields and instances.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Plist {
+    /// Each instance, with its PLISTNUM number if it has one.
+    pub instances: BTreeMap<u32, Option<u32>>,
+    pub fields: Vec<Field>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Field {
+    pub name: String,
+    pub shape: Shape,
+    /// By instance. The module has no opinion on the items that these leave out.
+    pub initial: BTreeMap<u32, Vec<Run>>,
+}
+
+/// `count` items in a row with one value, from item `start`, counted from 0.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Run {
+    pub start: u32,
+    pub count: u32,
+    pub value: Const,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Sequence {
+    pub name: String,
+    /// Its SEQNUM number.
+    pub number: Option<u32>,
+    pub code: Code,
+    pub lines: Lines,
+}
+
+impl Sequence {
+    pub fn signature(&self) -> Signature {
+        let parameters = self.code.variables.iter().take(self.code.parameters as usize);
+        Signature { name: self.name.clone(), parameters: parameters.map(|variable| variable.kind.clone()).collect() }
+    }
+
+    /// Whether it is the same as `other`, comments, layout and numbering aside.
+    pub fn same_code(&self, other: &Sequence) -> bool {
+        self.name == other.name && self.code == other.code
+    }
+}
+
+/// All that a sequence does. It refers to nothing else in its module, so two are equal exactly when
+/// their sources differ in nothing but comments and layout.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Code {
+    /// How many of the variables, from the first, the caller gives.
+    pub parameters: u32,
+    pub variables: Vec<Variable>,
+    #[serde(with = "crate::codec")]
+    pub ops: Vec<Op>,
+    pub labels: Vec<Label>,
+    pub texts: Vec<String>,
+    /// By [`tag_key`](crate::tag_key).
+    pub tags: Vec<String>,
+    pub plists: Vec<String>,
+    pub fields: Vec<FieldUse>,
+    pub instances: Vec<InstanceUse>,
+    pub callees: Vec<Signature>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Variable {
+    /// The translator's own working variables have none.
+    pub name: Option<String>,
+    pub kind: Kind,
+    /// The first items. The rest start as zero, empty text or no tag.
+    pub initial: Vec<Const>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Label {
+    pub name: String,
+    /// Its `Label` instruction.
+    pub pc: u32,
+    /// Whether the named variables are all that a call has to take along from here to another version.
+    pub switch_point: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct FieldUse {
+    pub plist: String,
+    pub name: String,
+    pub shape: Shape,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct InstanceUse {
+    pub plist: String,
+    pub instance: u32,
+}
+
+/// Where a sequence's code came from.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Lines {
+    /// The first instruction of each statement, in order. A statement can be run again from there.
+    pub statements: Vec<(u32, Line)>,
+    /// One for each label.
+    pub labels: Vec<Line>,
+}
+
+/// A line of one of the module's files.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Line {
+    pub file: u32,
+    pub line: u32,
+}
+
+impl Lines {
+    /// The statement that starts at `pc`.
+    pub fn starting_at(&self, pc: Pc) -> Option<Line> {
+        let index = self.statements.binary_search_by_key(&pc.0, |(start, _)| *start).ok()?;
+        Some(self.statements[index].1)
+    }
+
+    /// The statement that `pc` is part of, and its start. Before the first statement, that one.
+    pub fn containing(&self, pc: Pc) -> (Pc, Line) {
+        let index = self.statements.partition_point(|(start, _)| *start <= pc.0).saturating_sub(1);
+        self.statements.get(index).map_or((pc, Line::default()), |&(start, line)| (Pc(start), line))
+    }
+}
