@@ -186,7 +186,8 @@ fn check_instructions(module: &Module, sequence: &Sequence) -> Checked {
     let Sequence { code, lines, .. } = sequence;
     require(code.ops.last().is_some_and(|op| !op.falls_through()), "it runs on past its last instruction")?;
     for (pc, op) in code.ops.iter().enumerate() {
-        operands::check(code, pc, op).map_err(|why| format!("instruction {pc} ({}): {why}", op.opcode().spec().name))?;
+        operands::check(code, pc, op)
+            .map_err(|why| format!("instruction {pc} ({}): {why}", op.opcode().spec().name))?;
     }
     for (index, label) in code.labels.iter().enumerate() {
         let wanted = Op::Label { label: LabelRef(index as u32) };

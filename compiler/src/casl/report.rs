@@ -1,0 +1,136 @@
+//! Collects diagnostics, and knows how to place a token: in its file, and through the LETs that moved it.
+
+use std::collections::{BTreeSet, HashSet};
+use std::rc::Rc;
+use std::sync::Arc;
+
+use tactus_bytecode::diagnostic::Severity;
+use tactus_bytecode::{Diagnostic, Diagnostics, Line, Place, SourceFile, Span};
+
+use super::token::{ExpansionId, Origin};
+
+/// After this many, the rest are only counted.
+const MOST_SHOWN: usize = 1_000;
+/// Looking for a likely spelling reads every name, so a file full of errors does without.
+const MOST_SUGGESTIONS: usize = 200;
+/// Of a long chain of LETs, the innermost few and the outermost are shown.
+const MOST_USES_SHOWN: usize = 4;
+
+/// Says that an error has been reported, so that nothing more need be said of this construct.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Reported;
+
+pub(super) type Outcome<T> = Result<T, Reported>;
+
+pub(super) struct Expansion {
+    pub name: Rc<str>,
+    pub used_at: Origin,
+}
+
+#[derive(Default)]
+pub(super) struct Report {
+    pub files: Vec<Arc<SourceFile>>,
+    pub expansions: Vec<Expansion>,
+    pub let_names: BTreeSet<Rc<str>>,
+    /// Names on declarations that could not be read. Their uses are not reported as unknown.
+    pub doubtful: HashSet<Rc<str>>,
+    /// Part of the source is missing, so any name may be declared there.
+    pub incomplete: bool,
+    found: Vec<(Span, Diagnostic)>,
+    errors_not_shown: usize,
+}
+
+impl Report {
+    pub fn place(&self, origin: Origin) -> Option<Place> {
+        origin.span.place(&self.files)
+    }
+
+    pub fn text(&self, origin: Origin) -> String {
+        let place = self.place(origin);
+        let text = place.as_ref().map_or("", Place::text);
+        let shown = &text[..text.floor_char_boundary(60)];
+        if shown.len() < text.len() { format!("{shown}...") } else { shown.to_owned() }
+    }
+
+    /// The uses of LETs that brought a token to where it is, innermost first.
+    pub fn uses(&self, origin: Origin) -> impl Iterator<Item = &Expansion> {
+        let expansion = |id: Option<ExpansionId>| id.map(|id| &self.expansions[id.0 as usize]);
+        std::iter::successors(expansion(origin.via), move |inner| expansion(inner.used_at.via))
+    }
+
+    /// The place outside any LET.
+    pub fn outermost(&self, origin: Origin) -> Span {
+        self.uses(origin).last().map_or(origin.span, |expansion| expansion.used_at.span)
+    }
+
+    /// The line that a statement is on, for whoever steps through it.
+    pub fn line(&self, origin: Origin) -> Line {
+        let Span { file, start, .. } = self.outermost(origin);
+        Line { file, line: self.files[file as usize].line_of(start as usize) }
+    }
+
+    pub fn add(&mut self, origin: Origin, mut diagnostic: Diagnostic) -> Reported {
+        if self.found.len() >= MOST_SHOWN {
+            self.errors_not_shown += usize::from(diagnostic.severity == Severity::Error);
+            return Reported;
+        }
+        diagnostic.place = self.place(origin);
+        let depth = self.uses(origin).count();
+        for (_, used) in self.uses(origin).enumerate().filter(|(at, _)| *at < MOST_USES_SHOWN || at + 1 == depth) {
+            diagnostic = diagnostic.also(self.place(used.used_at), format!("in this use of LET {}", used.name));
+        }
+        self.found.push((self.outermost(origin), diagnostic));
+        Reported
+    }
+
+    pub fn error(&mut self, origin: Origin, message: impl Into<String>) -> Reported {
+        self.add(origin, Diagnostic::error(message))
+    }
+
+    pub fn error_with(&mut self, origin: Origin, message: impl Into<String>, hint: impl Into<String>) -> Reported {
+        self.add(origin, Diagnostic::error(message).hint(hint))
+    }
+
+    pub fn warn(&mut self, origin: Origin, message: impl Into<String>) {
+        self.add(origin, Diagnostic::warning(message));
+    }
+
+    pub fn doubt(&mut self, name: &Rc<str>) {
+        self.doubtful.insert(Rc::clone(name));
+    }
+
+    /// Reports a second definition of something.
+    pub fn twice(&mut self, second: Origin, first: Origin, message: String) -> Reported {
+        let diagnostic = Diagnostic::error(message).also(self.place(first), "the first is here");
+        self.add(second, diagnostic)
+    }
+
+    /// Reports a name that means nothing, with the likeliest of `known` and the LET names.
+    pub fn unknown<'a>(
+        &mut self,
+        origin: Origin,
+        name: &str,
+        mut diagnostic: Diagnostic,
+        known: impl Iterator<Item = &'a str>,
+    ) -> Reported {
+        if self.incomplete || self.doubtful.contains(name) {
+            return Reported;
+        }
+        if self.found.len() < MOST_SUGGESTIONS {
+            let known = known.map(|name| -> &str { name }).chain(self.let_names.iter().map(|name| &**name));
+            diagnostic = diagnostic.suggest(name, known);
+        }
+        self.add(origin, diagnostic)
+    }
+
+    /// In the order of the source.
+    pub fn finish(mut self) -> Diagnostics {
+        self.found.sort_by_key(|(span, _)| (span.file, span.start));
+        let mut found: Vec<Diagnostic> = self.found.into_iter().map(|(_, diagnostic)| diagnostic).collect();
+        found.dedup();
+        if self.errors_not_shown > 0 {
+            found.push(Diagnostic::error(format!("{} more errors are not shown", self.errors_not_shown)));
+        }
+        Diagnostics(found)
+    }
+}

@@ -1,0 +1,73 @@
+//! The translator: source text in, a verified module or every error out.
+//!
+//! Internal to tactus. It does no I/O: what a source includes comes through [`Includes`].
+//!
+//! Each language has a folder that ends in the typed [`ir`]. From there on, `optimise` and `emit`
+//! serve them all.
+
+mod casl;
+mod emit;
+mod ir;
+mod optimise;
+
+use std::sync::Arc;
+
+use tactus_bytecode::{Diagnostic, Diagnostics, SourceFile, Verified};
+
+/// Gives the files that a source includes.
+pub trait Includes {
+    /// The file that `from` calls `name`, or why it cannot be had. One file always has one name.
+    fn include(&mut self, from: &SourceFile, name: &str) -> Result<Arc<SourceFile>, String>;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Language {
+    Casl,
+}
+
+impl Language {
+    /// The language that a file name's extension stands for.
+    pub fn of(file_name: &str) -> Option<Language> {
+        let (_, extension) = file_name.rsplit_once('.')?;
+        extension.eq_ignore_ascii_case("casl").then_some(Language::Casl)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Optimise {
+    Yes,
+    /// Translate word for word. The result behaves the same, which is how the optimiser is tested.
+    No,
+}
+
+#[derive(Debug)]
+pub struct Translation {
+    pub module: Verified,
+    pub warnings: Diagnostics,
+}
+
+pub fn translate(
+    language: Language,
+    source: Arc<SourceFile>,
+    includes: &mut dyn Includes,
+    optimise: Optimise,
+) -> Result<Translation, Diagnostics> {
+    let (program, mut found) = match language {
+        Language::Casl => casl::translate(source, includes),
+    };
+    found.check()?;
+    let ir::Program { mut module, routines } = program;
+    for routine in routines {
+        let place = routine.span.place(&module.files);
+        match emit::emit(routine, optimise) {
+            Ok(sequence) => module.sequences.push(Arc::new(sequence)),
+            Err(why) => found.push(Diagnostic::error(why).at(place).hint("split it into smaller sequences")),
+        }
+    }
+    found.check()?;
+    let module = Verified::new(module).map_err(|why| {
+        Diagnostic::error(format!("the translator made a module that does not verify: {why}"))
+            .hint("this is a fault in tactus; please report it with the source")
+    })?;
+    Ok(Translation { module, warnings: found })
+}
