@@ -26,7 +26,7 @@ impl Lower<'_> {
         for plist in &tree.plists {
             match defined.insert(&plist.name.text, plist.name.origin) {
                 Some(first) => {
-                    drop(self.report.twice(plist.name.origin, first, format!("PLIST {} is defined twice", plist.name)))
+                    self.report.twice(plist.name.origin, first, format!("PLIST {} is defined twice", plist.name));
                 }
                 None => self.define_plist(plist),
             }

@@ -1,0 +1,130 @@
+//! What is asked of the loader.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use tactus_bytecode::Verified;
+use tactus_vm::{Generation, Value};
+
+use crate::{Catalog, Loaded, Site, World};
+
+/// Where the calls on old versions move to the newest.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Rule {
+    /// In upper case.
+    At(Vec<String>),
+    AtAnyLabel,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Only {
+    Code,
+    Data,
+}
+
+/// What becomes of the live values of the items that there were before.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum DataMode {
+    /// One whose initial value has changed takes the new one.
+    #[default]
+    Merge,
+    Keep,
+    /// Every item of the loaded modules takes its initial value.
+    Reset,
+}
+
+/// One item of a PLIST, with a value of its type.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Item {
+    pub plist: Arc<str>,
+    pub field: Arc<str>,
+    pub instance: u32,
+    /// From 0.
+    pub index: u32,
+    pub value: Value,
+}
+
+#[derive(Clone, Debug)]
+pub struct Request {
+    pub(crate) world: World,
+    /// The modules that it is about.
+    pub(crate) modules: BTreeSet<Arc<str>>,
+    pub rule: Option<Rule>,
+    pub data: DataMode,
+    /// Values to store, besides what `data` says.
+    pub(crate) items: Vec<Item>,
+    /// Values to store if the item still holds what they were converted to.
+    pub(crate) unconverted: Vec<Item>,
+    pub(crate) rolling_back: bool,
+    /// It must be possible to take it back, whatever happens.
+    pub trial: bool,
+    /// It takes back the trial that made this generation.
+    pub(crate) rejects: Option<Generation>,
+}
+
+/// All that is needed to take a load back.
+#[derive(Clone, Debug)]
+pub struct Undo {
+    /// The generation that the load made.
+    pub generation: Generation,
+    pub(crate) before: World,
+    pub(crate) modules: BTreeSet<Arc<str>>,
+    pub(crate) rule: Option<Rule>,
+    pub(crate) overwritten: Vec<Item>,
+    /// The values that a change between INT and NUM could not keep exactly.
+    pub(crate) rounded: Vec<Item>,
+}
+
+impl Request {
+    /// A request for no change, to build on.
+    pub fn new(catalog: &Catalog) -> Request {
+        Request {
+            world: catalog.world.clone(),
+            modules: BTreeSet::new(),
+            rule: None,
+            data: DataMode::Merge,
+            items: Vec::new(),
+            unconverted: Vec::new(),
+            rolling_back: false,
+            trial: false,
+            rejects: None,
+        }
+    }
+
+    pub fn load(&mut self, name: &str, module: &Verified, only: Option<Only>) {
+        let loaded = Loaded::after(self.world.modules.get(name), module, only);
+        self.modules.insert(name.into());
+        self.world.modules.insert(name.into(), loaded);
+    }
+
+    /// Says whether there was such a module.
+    pub fn unload(&mut self, name: &str) -> bool {
+        self.modules.insert(name.into());
+        self.world.modules.remove(name).is_some()
+    }
+
+    pub fn set_site(&mut self, site: Site) {
+        if *self.world.site != site {
+            self.world.site = Arc::new(site);
+        }
+    }
+
+    pub fn import(&mut self, items: Vec<Item>) {
+        self.items = items;
+    }
+
+    /// With `rejected`, the load was a trial: calls on its code switch back at any label, or are held.
+    pub fn rollback(undo: &Undo, rejected: bool) -> Request {
+        Request {
+            world: undo.before.clone(),
+            modules: undo.modules.clone(),
+            rule: if rejected { Some(Rule::AtAnyLabel) } else { undo.rule.clone() },
+            data: DataMode::Keep,
+            items: undo.overwritten.clone(),
+            unconverted: undo.rounded.clone(),
+            rolling_back: true,
+            trial: false,
+            rejects: rejected.then_some(undo.generation),
+        }
+    }
+}

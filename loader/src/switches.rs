@@ -1,0 +1,125 @@
+//! How the calls on each old version move to the newest: at which labels, and with which variables.
+
+use std::sync::Arc;
+
+use tactus_bytecode::{Code, Diagnostic, Kind, LabelRef, Reg};
+use tactus_vm::{Switch, Version, VersionId};
+
+use crate::Rule;
+use crate::live::Live;
+use crate::prepare::Planner;
+
+/// The variables that carry over. `None` if the new version has a PLIST parameter that the old cannot fill.
+fn carried(old: &Code, new: &Code) -> Option<Vec<(Reg, Reg)>> {
+    let by_name: std::collections::BTreeMap<&String, usize> = old
+        .variables
+        .iter()
+        .enumerate()
+        .filter_map(|(index, variable)| Some((variable.name.as_ref()?, index)))
+        .collect();
+    let mut pairs = Vec::new();
+    for (after, variable) in new.variables.iter().enumerate() {
+        let Some(name) = &variable.name else { continue };
+        let namesake = by_name.get(name).copied();
+        let before = match &variable.kind {
+            Kind::Value(shape) => namesake.filter(|&before| {
+                let was = old.variables[before].kind.shape();
+                was.is_some_and(|was| was.ty == shape.ty || (was.ty.is_number() && shape.ty.is_number()))
+            }),
+            // One that has only been renamed is known by being the only one of its PLIST.
+            Kind::Instance(_) => {
+                let alike = |code: &Code| -> Vec<usize> {
+                    (0..code.parameters as usize).filter(|&index| code.variables[index].kind == variable.kind).collect()
+                };
+                let (candidates, rivals) = (alike(old), alike(new));
+                let only = (candidates.len() == 1 && rivals.len() == 1).then(|| candidates[0]);
+                Some(namesake.filter(|before| candidates.contains(before)).or(only)?)
+            }
+        };
+        pairs.extend(before.map(|before| (Reg(before as u16), Reg(after as u16))));
+    }
+    Some(pairs)
+}
+
+/// `None` if the rule gives these two versions no switch point.
+fn switch(old: &Version, to: VersionId, new: &Version, rule: &Rule) -> Option<Switch> {
+    let (before, after) = (&old.sequence.code, &new.sequence.code);
+    let at = before.labels.iter().map(|label| {
+        let wanted = label.switch_point && !matches!(rule, Rule::At(names) if !names.contains(&label.name));
+        new.code
+            .label(&label.name)
+            .map(|(there, _)| there)
+            .filter(|there| wanted && after.labels[there.index()].switch_point)
+    });
+    let at: Vec<Option<LabelRef>> = at.collect();
+    at.iter().any(Option::is_some).then_some(())?;
+    Some(Switch { to, at, variables: carried(before, after)? })
+}
+
+impl<L: Live> Planner<'_, L> {
+    pub(crate) fn plan_switches(&mut self) {
+        let old: Vec<VersionId> =
+            self.program.live_versions().filter(|(_, version)| version.old).map(|(id, _)| id).collect();
+        // The versions that `--at` must be of use to, each with the newest of its sequence.
+        let mut concerned: Vec<(VersionId, VersionId)> = Vec::new();
+        for id in old {
+            let version = self.program.version(id);
+            let newest = self.program.sequences.get(version.name()).map(|&to| (to, self.program.version(to)));
+            let of_this_load = newest.is_some_and(|(_, newest)| self.request.modules.contains(&newest.module_name));
+            let rules = self.request.rule.iter().filter(|_| of_this_load).chain(self.now.rules.get(&id));
+            let found = newest.and_then(|(to, newest)| {
+                rules.into_iter().find_map(|rule| Some((rule, switch(version, to, newest, rule)?)))
+            });
+            let in_use = self.users.get(id.index()).is_some_and(|&users| users > 0);
+            concerned.extend(
+                newest.filter(|_| of_this_load && (in_use || self.retired.contains(&id))).map(|(to, _)| (id, to)),
+            );
+            if self.request.rejects == Some(version.generation) && found.is_none() {
+                self.rejected.push(id);
+            }
+            if version.switch.as_deref() != found.as_ref().map(|(_, switch)| switch) {
+                self.redirected.extend(in_use.then_some(id));
+            }
+            self.next.rules.extend(found.as_ref().map(|&(rule, _)| (id, rule.clone())));
+            let switch = found.map(|(_, switch)| Arc::new(switch));
+            self.program.versions[id.index()].iter_mut().for_each(|version| version.switch.clone_from(&switch));
+        }
+        if let (Some(Rule::At(labels)), false) = (&self.request.rule, self.request.rolling_back) {
+            labels.iter().for_each(|label| self.check_switch_point(label, &concerned));
+        }
+    }
+
+    fn check_switch_point(&mut self, label: &str, concerned: &[(VersionId, VersionId)]) {
+        let pairs = || concerned.iter().map(|&(old, to)| (self.program.version(old), to, self.program.version(to)));
+        let points = |rule: &Rule| -> Vec<&str> {
+            let switches = pairs().filter_map(|(old, to, new)| Some((new, switch(old, to, new, rule)?)));
+            switches
+                .flat_map(|(new, switch)| switch.at.into_iter().flatten().map(|label| new.label_name(label)))
+                .collect()
+        };
+        if !points(&Rule::At(vec![label.to_owned()])).is_empty() {
+            return;
+        }
+        let mut possible = points(&Rule::AtAnyLabel);
+        possible.sort_unstable();
+        possible.dedup();
+        let in_both = pairs().find(|(old, _, new)| old.code.label(label).is_some() && new.code.label(label).is_some());
+        let hint = match in_both {
+            _ if concerned.is_empty() => {
+                "this load replaces no sequence, and no call is on old code: leave --at out".to_owned()
+            }
+            Some((old, _, new)) if carried(&old.sequence.code, &new.sequence.code).is_none() => {
+                format!("the new {} has a PLIST parameter that a call in progress cannot fill", new.name())
+            }
+            Some((old, ..)) => {
+                format!("in {} it is inside a FOR or REPEAT, whose count cannot be carried over", old.name())
+            }
+            None if possible.is_empty() => {
+                "the old and new versions have no label in common outside FOR and REPEAT".to_owned()
+            }
+            None => format!("the switch points are {}", possible.join(", ")),
+        };
+        let message = format!("--at {label}: that is a switch point of no changed sequence and no old call");
+        self.found.push(Diagnostic::error(message).hint(hint));
+    }
+}

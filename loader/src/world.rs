@@ -1,0 +1,137 @@
+//! Everything that is loaded, as the engineer thinks of it: modules, and the plant file's tags and procedures.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use tactus_bytecode::{Field, Mention, Place, Plist, Run, Verified};
+use tactus_vm::Procedure;
+use tactus_vm::plant::TagSpec;
+
+use crate::Only;
+
+#[derive(Clone, Debug, Default)]
+pub struct World {
+    pub modules: BTreeMap<Arc<str>, Loaded>,
+    pub site: Arc<Site>,
+}
+
+/// What the loader needs of the plant file.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Site {
+    pub tags: Vec<TagDefinition>,
+    /// By name, in upper case.
+    pub procedures: BTreeMap<String, Procedure>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct TagDefinition {
+    /// With no links: the loader gives tags their ids.
+    pub spec: TagSpec,
+    /// The names of a loop's measurement, remote setpoint and output.
+    pub links: [Option<String>; 3],
+}
+
+/// One module's code and its data, which may have come in different loads.
+#[derive(Clone, Debug)]
+pub struct Loaded {
+    pub code: Option<Verified>,
+    pub(crate) data: Arc<BTreeMap<String, Plist>>,
+    /// The module that gave most of the data, for pointing at a declaration.
+    pub(crate) data_from: Verified,
+}
+
+impl Loaded {
+    /// What is loaded under a module's name once `new` has been loaded over `old`.
+    pub(crate) fn after(old: Option<&Loaded>, new: &Verified, only: Option<Only>) -> Loaded {
+        let old_code = old.and_then(|old| old.code.clone());
+        let (code, data, data_from) = match (only, old) {
+            (Some(Only::Data), _) => {
+                let needed = old.map(|old| (&*old.data, old_code.as_ref()));
+                let data =
+                    needed.map_or_else(|| new.plists.clone(), |(spare, code)| with_needed(&new.plists, spare, code));
+                (old_code, data, new)
+            }
+            (Some(Only::Code), Some(old)) => {
+                (Some(new.clone()), with_needed(&old.data, &new.plists, Some(new)), &old.data_from)
+            }
+            _ => (Some(new.clone()), new.plists.clone(), new),
+        };
+        let loaded = Loaded { code, data: Arc::new(data), data_from: data_from.clone() };
+        old.filter(|old| old.same_as(&loaded)).cloned().unwrap_or(loaded)
+    }
+
+    /// Whether it is the same source, wherever that was read from.
+    pub(crate) fn same_as(&self, other: &Loaded) -> bool {
+        let same_source = |a: &Verified, b: &Verified| {
+            a.files.iter().map(|file| &file.text).eq(b.files.iter().map(|file| &file.text))
+                && a.sequences == b.sequences
+        };
+        let same_code = match (&self.code, &other.code) {
+            (Some(a), Some(b)) => same_source(a, b),
+            (a, b) => a.is_none() && b.is_none(),
+        };
+        same_code && self.data == other.data
+    }
+
+    pub(crate) fn field_place(&self, plist: &str, field: &str) -> Option<Place> {
+        let mention = Mention::Field { plist: plist.to_owned(), field: field.to_owned() };
+        self.data_from.place(&mention).or_else(|| self.code.as_ref()?.place(&mention))
+    }
+}
+
+/// `data`, with the fields, items and instances that it lacks and `code` needs taken from `spare`.
+/// This is what lets either partition be replaced without the other.
+fn with_needed(
+    data: &BTreeMap<String, Plist>,
+    spare: &BTreeMap<String, Plist>,
+    code: Option<&Verified>,
+) -> BTreeMap<String, Plist> {
+    let sequences = || code.iter().flat_map(|module| &module.sequences).map(|sequence| &sequence.code);
+    let fields: BTreeSet<(&str, &str)> =
+        sequences().flat_map(|code| &code.fields).map(|used| (&*used.plist, &*used.name)).collect();
+    let instances: BTreeSet<(&str, u32)> =
+        sequences().flat_map(|code| &code.instances).map(|used| (&*used.plist, used.instance)).collect();
+    let mut merged = data.clone();
+    for (name, spare) in spare.iter().filter(|(name, _)| code.is_some_and(|code| code.plists.contains_key(*name))) {
+        let whole = !merged.contains_key(name);
+        let plist = merged.entry(name.clone()).or_default();
+        let mut added = spare.instances.clone();
+        added.retain(|instance, _| {
+            !plist.instances.contains_key(instance) && (whole || instances.contains(&(name, *instance)))
+        });
+        plist.instances.extend(&added);
+        for field in &spare.fields {
+            let needed = fields.contains(&(name, &field.name));
+            let kept = match plist.fields.iter().position(|kept| kept.name == field.name) {
+                Some(at) => &mut plist.fields[at],
+                None if needed => {
+                    let mut field = field.clone();
+                    field.initial.retain(|instance, _| plist.instances.contains_key(instance));
+                    plist.fields.push(field);
+                    continue;
+                }
+                None => continue,
+            };
+            if kept.shape.ty == field.shape.ty {
+                let had = kept.shape.items();
+                if needed && field.shape.items() > had {
+                    kept.shape = field.shape;
+                }
+                for instance in plist.instances.keys() {
+                    take_initial(kept, field, *instance, if added.contains_key(instance) { 0 } else { had });
+                }
+            }
+        }
+    }
+    merged
+}
+
+/// Gives `kept` the initial values that `from` has for one instance, from item `first` on.
+fn take_initial(kept: &mut Field, from: &Field, instance: u32, first: u32) {
+    for run in from.initial.get(&instance).into_iter().flatten() {
+        let (start, end) = (run.start.max(first), (run.start + run.count).min(kept.shape.items()));
+        if start < end {
+            kept.initial.entry(instance).or_default().push(Run { start, count: end - start, value: run.value.clone() });
+        }
+    }
+}

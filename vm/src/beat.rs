@@ -1,0 +1,86 @@
+//! One beat, from the inputs that a driver has reported to the outputs that it will send.
+
+use std::sync::Arc;
+
+use crate::jobs::job::{Timeout, Wait};
+use crate::{Foreign, HoldReason, JobNo, Machine, MessageKind, Now, State, TimeoutAction};
+
+impl Machine {
+    pub fn beat(&mut self, now: Now, foreign: &mut dyn Foreign) {
+        let interval = now.elapsed - self.now.elapsed;
+        (self.beats, self.now) = (self.beats + 1, now);
+        self.plant.latch(now, interval, &mut self.outbox);
+
+        // A held job that a check wakes runs in this beat, so it has not sat this one out.
+        self.fire_checks();
+        self.sat_out = now.elapsed;
+        self.fire_timers();
+
+        self.run_phases(foreign);
+        self.plant.settle(now, interval, &mut self.outbox);
+    }
+
+    fn run_phases(&mut self, foreign: &mut dyn Foreign) {
+        if self.ready.is_empty() {
+            return;
+        }
+        let program = Arc::clone(&self.program);
+        self.running_phases = true;
+        let mut job = JobNo(0);
+        while let Some(next) = self.ready.after(job) {
+            job = next;
+            self.phase(job, &program, foreign);
+        }
+        self.running_phases = false;
+        while let Some(job) = self.woken.pop() {
+            if self.state(job) == State::Active {
+                self.ready.insert(job);
+            }
+        }
+    }
+
+    fn fire_timers(&mut self) {
+        let mut due = std::mem::take(&mut self.scratch.jobs);
+        due.extend(std::iter::from_fn(|| self.timers.pop_due(self.now.elapsed)));
+        due.sort_unstable();
+        for number in due.drain(..) {
+            let clock = self.jobs[number].clock(self.now.elapsed);
+            // The outermost first: once it has unwound or held the job, the others are gone or stand still.
+            while self.jobs[number].held.is_none()
+                && let Some(at) = self.jobs[number].timeouts.iter().position(|timeout| timeout.due <= clock)
+            {
+                let timeout = self.jobs[number].timeouts.remove(at);
+                self.time_out(number, timeout);
+            }
+            let job = &mut self.jobs[number];
+            if matches!(job.wait, Wait::Delay(until) if until <= clock) {
+                job.wait = Wait::Nothing;
+            }
+            self.reschedule(number);
+        }
+        self.scratch.jobs = due;
+    }
+
+    fn time_out(&mut self, job: JobNo, Timeout { level, length, action, .. }: Timeout) {
+        let (program, position) = (Arc::clone(&self.program), self.position(job));
+        let version = program.version(self.jobs[job].frame(level).version);
+        let what = format_args!("timeout after {length} at {position}");
+        match action {
+            TimeoutAction::Log => self.say(job, MessageKind::Notice, what),
+            TimeoutAction::Hold => {
+                self.say(job, MessageKind::Alarm, format_args!("{what}: the job is held"));
+                self.stop(job, HoldReason::Timeout);
+            }
+            TimeoutAction::Goto(label) => {
+                let label = &version.sequence.code.labels[label.index()];
+                self.say(
+                    job,
+                    MessageKind::Alarm,
+                    format_args!("{what}: going to {} in {}", label.name, version.name()),
+                );
+                self.unwind(job, level);
+                self.go_to(job, label.pc);
+            }
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! A sequence in the form that runs: its operands bound to this plant, and its frame laid out.
+//!
+//! A frame is a run of words and a run of texts. Variable `n` has word `n`, so a register needs no
+//! binding. Arrays follow the variables; a text, or an array of them, is among the texts.
+
+use std::collections::BTreeMap;
+
+use tactus_bytecode::{Kind, LabelRef, Op, OperandKind, Pc, Shape, Type, Verified};
+
+use crate::plant::TagNames;
+use crate::{ColumnId, EntryId, Row, TableId, TagId, Text, Value};
+
+/// Where the things that a sequence names are, in the order of its own tables.
+#[derive(Clone, Debug, Default)]
+pub struct Links {
+    pub tags: Vec<TagId>,
+    pub plists: Vec<TableId>,
+    pub fields: Vec<ColumnId>,
+    pub instances: Vec<Row>,
+    pub callees: Vec<EntryId>,
+}
+
+/// Where one variable is in its frame.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Slot {
+    /// A reference to an instance is an INT here: its row.
+    pub ty: Type,
+    pub offset: u32,
+    pub len: u32,
+}
+
+#[derive(Debug)]
+pub struct Bound {
+    pub(crate) ops: Box<[Op]>,
+    /// What a frame starts as.
+    pub(crate) words: Box<[u64]>,
+    pub(crate) texts: Box<[Text]>,
+    /// Whether the frame has no text, and every parameter is a single word.
+    pub(crate) plain: bool,
+    pub(crate) slots: Box<[Slot]>,
+    pub(crate) constants: Box<[Text]>,
+    pub(crate) field_lens: Box<[u32]>,
+    labels: BTreeMap<String, (LabelRef, Pc)>,
+    pub links: Links,
+}
+
+impl Bound {
+    /// Binds one of a module's sequences. `links` has an entry for each in that sequence's tables.
+    pub fn new(module: &Verified, sequence: usize, links: Links, tags: &TagNames) -> Bound {
+        let code = &module.sequences[sequence].code;
+        let (mut words, mut texts) = (vec![0; code.variables.len()], Vec::new());
+        let mut slots: Vec<Slot> = Vec::new();
+        for (index, variable) in code.variables.iter().enumerate() {
+            let shape = variable.kind.shape().unwrap_or(Shape::scalar(Type::Int));
+            let (ty, len) = (shape.ty, shape.items());
+            let initial = variable.initial.iter().map(|value| Value::from_const(value, ty, tags));
+            let offset = match shape {
+                Shape { ty: Type::Text, .. } => texts.len(),
+                Shape { len: Some(_), .. } => words.len(),
+                Shape { len: None, .. } => index,
+            };
+            if ty == Type::Text {
+                texts.extend(initial.map(Value::into_text));
+                texts.resize(offset + len as usize, Text::default());
+            } else {
+                words.resize(words.len().max(offset + len as usize), 0);
+                words[offset..].iter_mut().zip(initial).for_each(|(word, value)| *word = value.word(ty));
+            }
+            slots.push(Slot { ty, offset: offset as u32, len });
+        }
+        let bind = |kind: OperandKind, index: u32| match kind {
+            OperandKind::Array => slots[index as usize].offset,
+            OperandKind::Field => links.fields[index as usize].0,
+            OperandKind::Fixed => links.instances[index as usize].0,
+            OperandKind::Plist => links.plists[index as usize].0,
+            OperandKind::Callee => links.callees[index as usize].0,
+            _ => index,
+        };
+        let parameters = &code.variables[..code.parameters as usize];
+        let takes_array = parameters.iter().any(|each| matches!(each.kind, Kind::Value(Shape { len: Some(_), .. })));
+        Bound {
+            ops: code.ops.iter().map(|op| op.map_indexes(bind).expect("what is bound is a u32")).collect(),
+            plain: texts.is_empty() && !takes_array,
+            words: words.into(),
+            texts: texts.into(),
+            slots: slots.into(),
+            constants: code.texts.iter().map(|text| text.as_str().into()).collect(),
+            field_lens: code.fields.iter().map(|field| field.shape.items()).collect(),
+            labels: (0..)
+                .zip(&code.labels)
+                .map(|(at, label)| (label.name.clone(), (LabelRef(at), Pc(label.pc))))
+                .collect(),
+            links,
+        }
+    }
+
+    /// The label with this name, which is in upper case, and where it is.
+    pub fn label(&self, name: &str) -> Option<(LabelRef, Pc)> {
+        self.labels.get(name).copied()
+    }
+}

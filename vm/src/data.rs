@@ -1,0 +1,93 @@
+//! The data partition. Each field of each PLIST is a column with a row for every instance, so a load
+//! can add, resize or drop one field and touch no other.
+
+use tactus_bytecode::Type;
+
+use crate::{ColumnId, Row, Text, Value};
+
+/// One item of data.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Cell {
+    pub column: ColumnId,
+    pub row: Row,
+    /// From 0.
+    pub index: u32,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Column {
+    ty: Type,
+    /// Items in a row. Old code may use more of them than current code does.
+    pub(crate) stride: u32,
+    pub(crate) words: Vec<u64>,
+    texts: Vec<Text>,
+}
+
+/// What is left of a column that has been freed.
+impl Default for Column {
+    fn default() -> Column {
+        Column::new(Type::Int, 1, 0)
+    }
+}
+
+impl Column {
+    /// With every item at its starting value.
+    pub fn new(ty: Type, stride: u32, rows: u32) -> Column {
+        let items = stride as usize * rows as usize;
+        let (words, texts) = if ty == Type::Text { (0, items) } else { (items, 0) };
+        Column { ty, stride, words: vec![0; words], texts: vec![Text::default(); texts] }
+    }
+
+    pub fn ty(&self) -> Type {
+        self.ty
+    }
+
+    pub fn stride(&self) -> u32 {
+        self.stride
+    }
+
+    pub fn rows(&self) -> u32 {
+        ((self.words.len() + self.texts.len()) / self.stride as usize) as u32
+    }
+
+    fn position(&self, row: Row, index: u32) -> Option<usize> {
+        (index < self.stride).then(|| row.index() * self.stride as usize + index as usize)
+    }
+
+    pub fn get(&self, row: Row, index: u32) -> Option<Value> {
+        let at = self.position(row, index)?;
+        match self.ty {
+            Type::Text => self.texts.get(at).cloned().map(Value::Text),
+            ty => self.words.get(at).map(|&word| Value::from_word(ty, word)),
+        }
+    }
+
+    /// Stores a value of the column's type, and gives the one that it replaces.
+    pub fn replace(&mut self, row: Row, index: u32, value: Value) -> Option<Value> {
+        let at = self.position(row, index)?;
+        Some(match self.ty {
+            Type::Text => Value::Text(std::mem::replace(self.texts.get_mut(at)?, value.into_text())),
+            ty => Value::from_word(ty, std::mem::replace(self.words.get_mut(at)?, value.word(ty))),
+        })
+    }
+
+    /// Takes over the items of a column that is no larger, converting between INT and NUM.
+    /// Fails with the first value that does not fit.
+    pub(crate) fn carry_over(&mut self, old: &Column) -> Result<(), (Row, Value)> {
+        let (new_stride, old_stride) = (self.stride as usize, old.stride as usize);
+        if self.ty == old.ty {
+            for (new, old) in self.words.chunks_mut(new_stride).zip(old.words.chunks(old_stride)) {
+                new.iter_mut().zip(old).for_each(|(new, old)| *new = *old);
+            }
+            for (new, old) in self.texts.chunks_mut(new_stride).zip(old.texts.chunks(old_stride)) {
+                new.iter_mut().zip(old).for_each(|(new, old)| new.clone_from(old));
+            }
+            return Ok(());
+        }
+        for (at, &word) in old.words.iter().enumerate() {
+            let (row, value) = (Row((at / old_stride) as u32), Value::from_word(old.ty, word));
+            self.replace(row, (at % old_stride) as u32, value.clone().converted(self.ty).map_err(|_| (row, value))?);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,226 @@
+//! Looking at jobs from outside. A view is a copy, so the heartbeat need not wait while it is read.
+
+use std::sync::Arc;
+
+use tactus_bytecode::{Kind, LabelRef, Line, Op, Pc, Type};
+
+use crate::jobs::job::{Job, Wait};
+use crate::moves::{Armed, armed_labels};
+use crate::{
+    Breakpoint, Check, ErrorCode, Fault, HoldReason, JobNo, Machine, Millis, Program, Row, State, TagId, Text,
+    TimeoutAction, Value, Version, VersionId,
+};
+
+/// The items of an array that a view shows.
+const ITEMS_SHOWN: u32 = 32;
+
+#[derive(Clone, Debug)]
+pub struct JobView {
+    pub number: JobNo,
+    pub state: State,
+    pub held: Option<HoldReason>,
+    /// What is left of its delay.
+    pub delay: Option<Millis>,
+    /// The type of answer that it waits for; `None` within is a single key.
+    pub question: Option<Option<Type>>,
+    /// Outermost first.
+    pub calls: Vec<CallView>,
+    pub idents: [Text; 2],
+    pub x: [Value; 4],
+    pub tag: i32,
+    pub privilege: i32,
+    pub error: i32,
+    pub checks: Vec<Check>,
+    pub future_hold: Option<Text>,
+    pub breakpoints: Vec<Breakpoint>,
+    pub program: Arc<Program>,
+}
+
+#[derive(Clone, Debug)]
+pub struct CallView {
+    pub version: VersionId,
+    pub pc: Pc,
+    /// The next statement; for a call that is waiting for another, its CALL.
+    pub line: Line,
+    pub label: Option<LabelRef>,
+    /// Each PLIST parameter's PLIST and row.
+    pub plists: Vec<(String, Row)>,
+    /// Each named variable's first items, if they were asked for.
+    pub variables: Vec<(String, Vec<Value>)>,
+    /// What is left of its timeout.
+    pub timeout: Option<(Millis, TimeoutAction)>,
+    pub armed: Vec<(String, Armed)>,
+}
+
+impl JobView {
+    pub fn innermost(&self) -> &CallView {
+        &self.calls[self.calls.len() - 1]
+    }
+
+    pub fn version(&self, call: &CallView) -> &Version {
+        self.program.version(call.version)
+    }
+
+    /// Whether it is ACTIVE only to test the plant again: in an OPENCK, a CLOSECK or an IFNOT.
+    pub fn polls(&self) -> bool {
+        let call = self.innermost();
+        let version = self.version(call);
+        let lines = &version.sequence.lines;
+        let statement = (call.pc.0..version.code.ops.len() as u32).map(Pc);
+        let mut statement = statement.take_while(|&pc| pc == call.pc || lines.starting_at(pc).is_none());
+        statement.any(|pc| matches!(version.code.ops[pc.index()], Op::Confirm { .. } | Op::Await { .. }))
+    }
+}
+
+/// What an operator can read and write in a job.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Register {
+    Error,
+    Tag,
+    Priv,
+    X(usize),
+    /// A variable of the innermost call that has one with this name, and its item from 1.
+    Variable(String, Option<i64>),
+}
+
+impl Machine {
+    /// The jobs in use above `after`, in order.
+    pub fn jobs_after(&self, after: JobNo) -> impl Iterator<Item = JobNo> {
+        self.jobs.in_use.iter_after(after)
+    }
+
+    /// The versions that a job's calls are on, outermost first.
+    pub fn versions_of(&self, job: JobNo) -> impl Iterator<Item = VersionId> {
+        self.jobs.get(job).into_iter().flat_map(Job::frames).map(|frame| frame.version)
+    }
+
+    /// One of these tags that a job holds in a variable, a register or a check.
+    pub fn tag_held_by(&self, number: JobNo, tags: &[TagId]) -> Option<TagId> {
+        let job = self.jobs.get(number)?;
+        let variables = job.frames().flat_map(|frame| {
+            let slots = self.program.version(frame.version).code.slots.iter();
+            let named = slots.zip(&self.program.version(frame.version).sequence.code.variables);
+            let slots = named.filter(|(slot, variable)| slot.ty == Type::Tag && variable.name.is_some());
+            slots.flat_map(move |(&slot, _)| (0..slot.len).map(move |index| job.get(frame, slot, index)))
+        });
+        let held =
+            variables.chain(job.x.clone()).filter_map(|value| if let Value::Tag(tag) = value { tag } else { None });
+        held.chain(job.checks().iter().flat_map(|check| check.tags.iter().copied())).find(|tag| tags.contains(tag))
+    }
+
+    /// Whether a job is about to pass a label of its innermost call, or passed it last.
+    pub fn stands_at(&self, job: JobNo, label: &str) -> bool {
+        let Some(job) = self.jobs.get(job) else { return false };
+        let version = self.program.version(job.top.version);
+        version.code.label(label).is_some_and(|(label, pc)| {
+            let about_to = job.top.pc() <= pc && version.past_glue(job.top.pc()) == version.past_glue(pc);
+            job.top.last_label() == Some(label) || about_to
+        })
+    }
+
+    pub fn view(&self, number: JobNo, with_variables: bool) -> Result<JobView, Fault> {
+        let job = self.job(number)?;
+        let (clock, rare) = (job.clock(self.now.elapsed), job.rare.as_deref());
+        Ok(JobView {
+            number,
+            state: job.state(),
+            held: job.held.as_ref().map(|(_, why)| why.clone()),
+            delay: if let Wait::Delay(until) = job.wait { Some((until - clock).max(Millis::ZERO)) } else { None },
+            question: match job.wait {
+                Wait::Answer { to, key } => Some((!key).then(|| self.answer_type(number, to))),
+                _ => None,
+            },
+            calls: (0..=job.callers.len()).map(|level| self.call_view(job, level, with_variables)).collect(),
+            idents: job.idents.clone(),
+            x: job.x.clone(),
+            tag: job.tag,
+            privilege: job.privilege,
+            error: job.error,
+            checks: job.checks().to_vec(),
+            future_hold: rare.and_then(|rare| Some(rare.future_hold.as_ref()?.label.clone())),
+            breakpoints: rare.map(|rare| rare.breakpoints.clone()).unwrap_or_default(),
+            program: Arc::clone(&self.program),
+        })
+    }
+
+    fn call_view(&self, job: &Job, level: usize, with_variables: bool) -> CallView {
+        let (frame, clock) = (job.frame(level), job.clock(self.now.elapsed));
+        let version = self.program.version(frame.version);
+        let variables = version.sequence.code.variables.iter().zip(&version.code.slots).filter(|_| with_variables);
+        let variables = variables.filter_map(|(variable, &slot)| {
+            let items = (0..slot.len.min(ITEMS_SHOWN)).map(|index| job.get(frame, slot, index));
+            variable.kind.shape().and(variable.name.clone()).map(|name| (name, items.collect()))
+        });
+        let timeout = job.timeouts.iter().find(|timeout| timeout.level == level);
+        CallView {
+            version: frame.version,
+            pc: frame.pc(),
+            line: match level < job.callers.len() {
+                true => version.sequence.lines.containing(Pc(frame.pc.saturating_sub(1))).1,
+                false => version.next_line(frame.pc()),
+            },
+            label: frame.last_label(),
+            plists: self.plist_arguments(job, level).map(|(plist, row)| (plist.to_owned(), row)).collect(),
+            variables: variables.collect(),
+            timeout: timeout.map(|timeout| ((timeout.due - clock).max(Millis::ZERO), timeout.action)),
+            armed: armed_labels(job, level, version).map(|(label, armed)| (label.to_owned(), armed)).collect(),
+        }
+    }
+
+    /// The level, the variable and the item, from 0, that an operator means.
+    fn find_variable(&self, number: JobNo, name: &str, item: Option<i64>) -> Result<(usize, usize, u32), Fault> {
+        let job = self.job(number)?;
+        for level in (0..=job.callers.len()).rev() {
+            let variables = &self.program.version(job.frame(level).version).sequence.code.variables;
+            let Some(index) = variables.iter().position(|variable| variable.name.as_deref() == Some(name)) else {
+                continue;
+            };
+            let problem = match (&variables[index].kind, item) {
+                (Kind::Value(shape), None) if shape.len.is_none() => return Ok((level, index, 0)),
+                (Kind::Value(shape), Some(item)) if (1..=shape.len.unwrap_or(0).into()).contains(&item) => {
+                    return Ok((level, index, item as u32 - 1));
+                }
+                (Kind::Value(shape), _) if shape.len.is_some() => format!("{name} is {shape}: give a subscript from 1"),
+                (Kind::Value(shape), _) => format!("{name} is a single {shape}, and takes no subscript"),
+                (Kind::Instance(plist), _) => format!("{name} stands for an instance of {plist}: name that"),
+            };
+            return Err(Fault::new(ErrorCode::Subscript, problem));
+        }
+        Err(Fault::new(ErrorCode::Value, format!("job {number} has no variable {name}")))
+    }
+
+    /// Looking at ERROR does not clear it.
+    pub fn register(&self, number: JobNo, register: &Register) -> Result<Value, Fault> {
+        let job = self.job(number)?;
+        Ok(match register {
+            Register::Error => Value::Int(job.error),
+            Register::Tag => Value::Int(job.tag),
+            Register::Priv => Value::Int(job.privilege),
+            Register::X(n) => job.x[*n].clone(),
+            Register::Variable(name, item) => {
+                let (level, variable, index) = self.find_variable(number, name, *item)?;
+                let frame = job.frame(level);
+                job.get(frame, self.program.version(frame.version).code.slots[variable], index)
+            }
+        })
+    }
+
+    /// An X register takes a value of any type, and the others one of their own.
+    pub fn set_register(&mut self, number: JobNo, register: &Register, value: Value) -> Result<(), Fault> {
+        let own = self.register(number, register)?.ty();
+        let value = if let Register::X(_) = register { value } else { value.converted(own)? };
+        match (register, value) {
+            (Register::X(n), value) => self.jobs[number].x[*n] = value,
+            (Register::Error, Value::Int(value)) => self.jobs[number].error = value,
+            (Register::Tag, Value::Int(value)) => self.jobs[number].tag = value,
+            (Register::Priv, Value::Int(value)) => self.jobs[number].privilege = value,
+            (Register::Variable(name, item), value) => {
+                let (level, variable, index) = self.find_variable(number, name, *item)?;
+                let frame = *self.jobs[number].frame(level);
+                self.jobs[number].set(frame, self.program.version(frame.version).code.slots[variable], index, value);
+            }
+            (_, other) => return Err(other.mismatch("INT")),
+        }
+        Ok(())
+    }
+}

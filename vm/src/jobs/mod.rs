@@ -1,0 +1,53 @@
+//! The table of jobs.
+
+pub(crate) mod job;
+pub(crate) mod set;
+pub(crate) mod timers;
+
+use std::ops::{Index, IndexMut};
+
+use crate::JobNo;
+use job::Job;
+use set::JobSet;
+
+const PAGE: usize = 32;
+
+/// Jobs lie in order of their numbers, which is the order in which they run. A page of them is made when
+/// one of its numbers is first used, and a free job keeps its memory for the next START.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Jobs {
+    pages: Vec<Option<Box<[Job; PAGE]>>>,
+    pub in_use: JobSet,
+}
+
+impl Jobs {
+    pub fn get(&self, number: JobNo) -> Option<&Job> {
+        self.in_use.contains(number).then(|| &self[number])
+    }
+
+    pub fn occupy(&mut self, number: JobNo) -> &mut Job {
+        let page = number.index() / PAGE;
+        if self.pages.len() <= page {
+            self.pages.resize_with(page + 1, || None);
+        }
+        self.in_use.insert(number);
+        &mut self.pages[page].get_or_insert_default()[number.index() % PAGE]
+    }
+}
+
+/// For a job that is in use, or has been.
+impl Index<JobNo> for Jobs {
+    type Output = Job;
+
+    #[inline(always)]
+    fn index(&self, number: JobNo) -> &Job {
+        &self.pages[number.index() / PAGE].as_ref().expect("the job has been started")[number.index() % PAGE]
+    }
+}
+
+impl IndexMut<JobNo> for Jobs {
+    #[inline(always)]
+    fn index_mut(&mut self, number: JobNo) -> &mut Job {
+        &mut self.pages[number.index() / PAGE].as_mut().expect("the job has been started")[number.index() % PAGE]
+    }
+}

@@ -1,0 +1,40 @@
+//! The machine: jobs, the beat, the interpreter, the code and data partitions, and the plant database.
+//!
+//! Internal to tactus. It is a pure state machine: time, inputs and commands go in, and outputs and
+//! events come out. It has no clock, thread, file or socket, and a clone of it has the same future.
+
+mod beat;
+mod bound;
+mod builtins;
+mod change;
+mod checks;
+mod control;
+mod data;
+mod fault;
+mod ids;
+mod inspect;
+mod jobs;
+mod machine;
+mod moves;
+mod outbox;
+pub mod plant;
+mod program;
+mod run;
+mod time;
+mod value;
+
+pub use bound::{Bound, Links};
+pub use builtins::{Builtin, Foreign, Procedure};
+pub use change::{Carry, Change, ColumnChange, Stale, Write};
+pub use control::{Argument, Breakpoint, Step};
+pub use data::{Cell, Column};
+pub use fault::{ErrorCode, Fault};
+pub use ids::*;
+pub use inspect::{CallView, JobView, Register};
+pub use jobs::job::{Check, CheckAction, HoldReason, State, TimeoutAction};
+pub use machine::{Machine, Settings};
+pub use moves::Armed;
+pub use outbox::{Event, Happened, MessageKind, Outbox};
+pub use program::{FieldEntry, InstanceEntry, Program, Switch, Table, Version};
+pub use time::{Millis, Now};
+pub use value::{Text, Value};

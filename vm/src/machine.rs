@@ -1,0 +1,159 @@
+//! The whole state of the machine, and what its parts share.
+
+use std::collections::BTreeSet;
+use std::fmt;
+use std::sync::Arc;
+
+use crate::jobs::Jobs;
+use crate::jobs::set::JobSet;
+use crate::jobs::timers::Timers;
+use crate::plant::Plant;
+use crate::{Cell, Column, ColumnId, Happened, JobNo, MessageKind, Millis, Now, Outbox, Program, State, TagId, Value};
+
+/// The priority of the machine's own alarms.
+pub(crate) const ALARM_PRIORITY: u8 = 7;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Settings {
+    /// Loop turns and calls that one phase may make.
+    pub phase_budget: u32,
+}
+
+#[derive(Clone, Debug)]
+pub struct Machine {
+    pub(crate) settings: Settings,
+    pub(crate) program: Arc<Program>,
+    /// By version: the calls that are on it.
+    pub(crate) users: Vec<u32>,
+    pub(crate) columns: Vec<Column>,
+    pub plant: Plant,
+    pub(crate) jobs: Jobs,
+    /// The ACTIVE jobs, less those in `woken`.
+    pub(crate) ready: JobSet,
+    /// Jobs that another job has made ACTIVE in this beat. They first run in the next.
+    pub(crate) woken: Vec<JobNo>,
+    pub(crate) running_phases: bool,
+    pub(crate) timers: Timers,
+    /// The jobs that have checks.
+    pub(crate) checking: JobSet,
+    pub(crate) posted: BTreeSet<i32>,
+    pub(crate) beats: u64,
+    pub(crate) now: Now,
+    /// The time of the last beat that a held job has sat out.
+    pub(crate) sat_out: Millis,
+    pub outbox: Outbox,
+    pub(crate) scratch: Scratch,
+}
+
+/// Empty between uses, and kept so that a beat need not allocate them.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Scratch {
+    pub jobs: Vec<JobNo>,
+    pub tags: Vec<TagId>,
+    pub values: Vec<Value>,
+    pub text: String,
+}
+
+impl Machine {
+    /// With nothing loaded. `start` is the time that beat 1 will have.
+    pub fn new(settings: Settings, start: Now) -> Machine {
+        Machine {
+            settings,
+            program: Arc::default(),
+            users: Vec::new(),
+            columns: Vec::new(),
+            plant: Plant::default(),
+            jobs: Jobs::default(),
+            ready: JobSet::default(),
+            woken: Vec::new(),
+            running_phases: false,
+            timers: Timers::default(),
+            checking: JobSet::default(),
+            posted: BTreeSet::new(),
+            beats: 0,
+            now: start,
+            sat_out: start.elapsed,
+            outbox: Outbox::default(),
+            scratch: Scratch::default(),
+        }
+    }
+
+    pub fn program(&self) -> &Arc<Program> {
+        &self.program
+    }
+
+    /// By version: how many calls are on it.
+    pub fn users(&self) -> &[u32] {
+        &self.users
+    }
+
+    pub fn beats(&self) -> u64 {
+        self.beats
+    }
+
+    /// The time of the last beat.
+    pub fn now(&self) -> Now {
+        self.now
+    }
+
+    pub fn state(&self, job: JobNo) -> State {
+        self.jobs.get(job).map_or(State::Free, |job| job.state())
+    }
+
+    pub fn jobs_in_use(&self) -> usize {
+        self.jobs.in_use.len()
+    }
+
+    pub fn active_jobs(&self) -> usize {
+        self.ready.len()
+    }
+
+    /// Whether any job will run again if only time passes.
+    pub fn has_work(&self) -> bool {
+        !self.ready.is_empty() || !self.timers.is_empty()
+    }
+
+    /// Whether a tag that goes into alarm could make a job run.
+    pub fn has_checks(&self) -> bool {
+        !self.checking.is_empty()
+    }
+
+    pub fn column(&self, column: ColumnId) -> Option<&Column> {
+        self.columns.get(column.index())
+    }
+
+    pub fn cell(&self, cell: Cell) -> Option<Value> {
+        self.column(cell.column)?.get(cell.row, cell.index)
+    }
+
+    /// Stores a value of the cell's type, and gives the one that it replaces.
+    pub fn replace_cell(&mut self, cell: Cell, value: Value) -> Option<Value> {
+        self.columns.get_mut(cell.column.index())?.replace(cell.row, cell.index, value)
+    }
+
+    pub fn is_posted(&self, event: i32) -> bool {
+        self.posted.contains(&event)
+    }
+
+    pub fn post(&mut self, event: i32, posted: bool) {
+        if posted {
+            self.posted.insert(event);
+        } else {
+            self.posted.remove(&event);
+        }
+    }
+
+    /// Logs a message of the machine's own about a job.
+    pub(crate) fn say(&mut self, job: JobNo, kind: MessageKind, text: fmt::Arguments<'_>) {
+        let priority = if kind == MessageKind::Notice { 0 } else { ALARM_PRIORITY };
+        let idents = self.jobs.get(job).map(|job| job.idents.clone()).unwrap_or_default();
+        self.outbox.push(self.now, Some(job), Happened::Message { kind, priority, idents }, text);
+    }
+
+    /// The `file:line` of the statement that a job runs next.
+    pub(crate) fn position(&self, job: JobNo) -> String {
+        let top = self.jobs[job].top;
+        let version = self.program.version(top.version);
+        version.position(version.next_line(top.pc()))
+    }
+}

@@ -1,0 +1,189 @@
+//! The plant database: every tag, as the jobs see it.
+//!
+//! A driver reports readings before a beat and takes the outputs after it. The work of a beat here is
+//! that of the tags that changed, the valves on their way and the control loops.
+
+mod attributes;
+mod control_loop;
+mod spec;
+mod tag;
+
+use std::sync::Arc;
+
+pub use spec::{LoopSpec, TagChange, TagKind, TagNames, TagSpec, Wiring};
+pub use tag::Tag;
+
+use crate::{ErrorCode, Fault, Happened, Millis, Now, Outbox, TagId};
+
+#[derive(Clone, Debug, Default)]
+pub struct Plant {
+    tags: Vec<Tag>,
+    names: Arc<TagNames>,
+    /// The tags that have been written or reported since the outputs last went out.
+    touched: Vec<TagId>,
+    outgoing: Vec<TagId>,
+    /// The valves whose travel time is running.
+    travelling: Vec<TagId>,
+    /// The tags whose smoothed value has not caught up with their reading.
+    smoothing: Vec<TagId>,
+    /// Each after the loop that gives it its setpoint.
+    loops: Vec<TagId>,
+    /// A tag that some job checks may have gone into alarm.
+    tripped: bool,
+    changed: bool,
+    now: Millis,
+}
+
+impl Plant {
+    pub fn names(&self) -> &Arc<TagNames> {
+        &self.names
+    }
+
+    pub fn tag(&self, id: TagId) -> &Tag {
+        &self.tags[id.index()]
+    }
+
+    /// The tag that a PLAD holds, if it holds one that is in the plant.
+    pub(crate) fn known(&self, tag: Option<TagId>) -> Result<TagId, Fault> {
+        let problem = match tag.and_then(|id| Some((id, self.tags.get(id.index())?))) {
+            Some((id, tag)) if !tag.removed => return Ok(id),
+            Some((_, tag)) => format!("the tag {} has been removed from the plant", tag.spec.name),
+            None => "the PLAD holds no tag".to_owned(),
+        };
+        Err(Fault::new(ErrorCode::Tag, problem))
+    }
+
+    /// Whether anything moved in the last beat, or is on its way.
+    pub fn is_moving(&self) -> bool {
+        self.changed || self.tripped || !self.touched.is_empty() || !self.travelling.is_empty()
+    }
+
+    fn touch(&mut self, id: TagId) -> &mut Tag {
+        let tag = &mut self.tags[id.index()];
+        if !std::mem::replace(&mut tag.touched, true) {
+            self.touched.push(id);
+        }
+        tag
+    }
+
+    /// A driver's reading of a valve's two limit switches. A digital tag has `closed` when it is not `opened`.
+    pub fn report_position(&mut self, id: TagId, opened: bool, closed: bool) {
+        if (self.tag(id).opened, self.tag(id).closed) != (opened, closed) {
+            let tag = self.touch(id);
+            (tag.opened, tag.closed) = (opened, closed);
+        }
+    }
+
+    /// A driver's reading, in engineering units.
+    pub fn report_value(&mut self, id: TagId, reading: f64) {
+        if self.tag(id).reading != reading && (reading as f32).is_finite() {
+            let tag = self.touch(id);
+            tag.reading = reading;
+            if tag.smoothing() <= 0.0 {
+                tag.value = reading;
+            } else if !std::mem::replace(&mut tag.catching_up, true) {
+                self.smoothing.push(id);
+            }
+        }
+    }
+
+    pub fn report_quality(&mut self, id: TagId, good: bool) {
+        if self.tag(id).bad_since.is_none() != good {
+            self.touch(id).bad_since = (!good).then_some(self.now);
+        }
+    }
+
+    /// The tags whose outputs changed in the last beat.
+    pub fn outgoing(&self) -> &[TagId] {
+        &self.outgoing
+    }
+
+    pub(crate) fn watch(&mut self, id: TagId) {
+        let tag = &mut self.tags[id.index()];
+        tag.watchers += 1;
+        self.tripped |= tag.in_alarm();
+    }
+
+    pub(crate) fn unwatch(&mut self, id: TagId) {
+        self.tags[id.index()].watchers -= 1;
+    }
+
+    pub(crate) fn take_tripped(&mut self) -> bool {
+        std::mem::take(&mut self.tripped)
+    }
+
+    /// Before the jobs run: works out all that follows from the inputs.
+    pub(crate) fn latch(&mut self, now: Now, interval: Millis, outbox: &mut Outbox) {
+        self.now = now.elapsed;
+        self.sweep(|plant| &mut plant.smoothing, |plant, id| plant.touch(id).smooth(interval));
+        self.sweep(
+            |plant| &mut plant.travelling,
+            |plant, id| {
+                let on_its_way = plant.tag(id).confirm_by.is_some_and(|due| due > now.elapsed);
+                if !on_its_way {
+                    plant.touch(id).confirm_by = None;
+                }
+                on_its_way
+            },
+        );
+        (0..self.loops.len()).for_each(|at| self.measure(self.loops[at]));
+        self.review_alarms(now, outbox);
+    }
+
+    /// Keeps in a list the tags for which `stays` is true.
+    fn sweep(&mut self, list: fn(&mut Plant) -> &mut Vec<TagId>, mut stays: impl FnMut(&mut Plant, TagId) -> bool) {
+        if !list(self).is_empty() {
+            let mut ids = std::mem::take(list(self));
+            ids.retain(|&id| stays(self, id));
+            *list(self) = ids;
+        }
+    }
+
+    /// After the jobs have run: the loops act, and the outputs go out together.
+    pub(crate) fn settle(&mut self, now: Now, interval: Millis, outbox: &mut Outbox) {
+        (0..self.loops.len()).for_each(|at| self.control(self.loops[at], interval));
+        self.outgoing.clear();
+        for &id in &self.touched {
+            let tag = &mut self.tags[id.index()];
+            let placed = std::mem::take(&mut tag.placed);
+            if tag.output() != tag.sent || placed {
+                tag.sent = tag.output();
+                self.outgoing.push(id);
+                if tag.is_actuator() && !placed && tag.confirm_by.replace(now.elapsed + tag.spec.travel).is_none() {
+                    self.travelling.push(id);
+                }
+            }
+        }
+        self.review_alarms(now, outbox);
+        self.changed = !self.touched.is_empty();
+        self.touched.drain(..).for_each(|id| self.tags[id.index()].touched = false);
+    }
+
+    fn review_alarms(&mut self, now: Now, outbox: &mut Outbox) {
+        for &id in &self.touched {
+            let tag = &mut self.tags[id.index()];
+            let on = tag.in_alarm();
+            self.tripped |= on && tag.watchers > 0;
+            if std::mem::replace(&mut tag.alarmed, on) != on {
+                let what = Happened::TagAlarm { tag: id, priority: tag.spec.priority, on };
+                outbox.push(now, None, what, format_args!("{}", tag.condition()));
+            }
+        }
+    }
+
+    /// Takes new and changed tags. Afterwards `change` holds what they replaced.
+    pub(crate) fn apply(&mut self, change: &mut TagChange) {
+        std::mem::swap(&mut self.names, &mut change.names);
+        for (id, spec) in &mut change.tags {
+            match (self.tags.get_mut(id.index()), spec) {
+                (Some(tag), Some(spec)) => tag.respecify(spec),
+                (Some(tag), None) => tag.removed = true,
+                (None, Some(spec)) => self.tags.push(Tag::new(Arc::clone(spec))),
+                (None, None) => continue,
+            }
+            let is_loop = self.touch(*id).control.is_some();
+            self.loops.extend(is_loop.then_some(*id));
+        }
+        self.rewire();
+    }
+}

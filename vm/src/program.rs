@@ -1,0 +1,151 @@
+//! The code partition, with the names of all that is loaded.
+//!
+//! A [`Program`] never changes. The loader builds the next one beside it, sharing what is the same,
+//! and the heartbeat takes it by exchanging one pointer.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use tactus_bytecode::{LabelRef, Line, Op, Pc, Reg, Sequence, Shape, SourceFile, Verified};
+
+use crate::{Bound, ColumnId, Generation, Procedure, Row, TableId, VersionId};
+
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    pub generation: Generation,
+    /// Counts every change, also those that only free old code.
+    pub serial: u64,
+    pub versions: Vec<Option<Version>>,
+    /// By [`EntryId`](crate::EntryId): the version that a call goes to.
+    pub entries: Vec<VersionId>,
+    /// The current version of each sequence.
+    pub sequences: BTreeMap<String, VersionId>,
+    /// The current sequences that have each SEQNUM number. Two modules may have chosen the same.
+    pub numbers: BTreeMap<u32, Vec<VersionId>>,
+    pub tables: Vec<Arc<Table>>,
+    pub plists: BTreeMap<String, TableId>,
+    pub procedures: Arc<BTreeMap<String, Procedure>>,
+}
+
+impl Program {
+    /// The loader keeps a version for as long as any call can be on it or reach it.
+    #[inline(always)]
+    pub fn version(&self, id: VersionId) -> &Version {
+        self.versions[id.index()].as_ref().expect("a version in use is never freed")
+    }
+
+    pub fn live_versions(&self) -> impl Iterator<Item = (VersionId, &Version)> {
+        (0..).map(VersionId).zip(&self.versions).filter_map(|(id, version)| Some((id, version.as_ref()?)))
+    }
+
+    pub fn table(&self, plist: &str) -> Option<&Table> {
+        Some(&self.tables[self.plists.get(plist)?.index()])
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Version {
+    pub code: Arc<Bound>,
+    /// The generation that brought this code.
+    pub generation: Generation,
+    pub module_name: Arc<str>,
+    /// The latest module to give this code, and the sequence there: these say where its source is.
+    pub module: Verified,
+    pub sequence: Arc<Sequence>,
+    /// Whether a load has replaced or removed it.
+    pub old: bool,
+    pub switch: Option<Arc<Switch>>,
+}
+
+impl Version {
+    pub fn name(&self) -> &str {
+        &self.sequence.name
+    }
+
+    pub fn label_name(&self, label: LabelRef) -> &str {
+        &self.sequence.code.labels[label.index()].name
+    }
+
+    pub fn file(&self, line: Line) -> &Arc<SourceFile> {
+        &self.module.files[line.file as usize]
+    }
+
+    /// As `file:line`.
+    pub fn position(&self, line: Line) -> String {
+        format!("{}:{}", self.file(line).name, line.line)
+    }
+
+    /// Where a call that is at `pc` next does something, past labels and the jumps between statements.
+    pub(crate) fn past_glue(&self, mut pc: Pc) -> Pc {
+        for _ in 0..self.code.ops.len() {
+            match self.code.ops[pc.index()] {
+                _ if self.sequence.lines.starting_at(pc).is_some() => break,
+                Op::Label { .. } => pc.0 += 1,
+                Op::Jump { to } | Op::Loop { to } => pc = to,
+                _ => break,
+            }
+        }
+        pc
+    }
+
+    /// The statement that a call at `pc` runs next, or is in the middle of.
+    pub fn next_line(&self, pc: Pc) -> Line {
+        self.sequence.lines.containing(self.past_glue(pc)).1
+    }
+}
+
+/// How the calls on an old version move to the newest.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Switch {
+    pub to: VersionId,
+    /// For each of the old version's labels, where a call that passes it goes on.
+    pub at: Vec<Option<LabelRef>>,
+    /// Each variable that carries over: the old, and the new.
+    pub variables: Vec<(Reg, Reg)>,
+}
+
+/// One PLIST.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Table {
+    pub name: String,
+    /// The fields that current modules declare.
+    pub fields: Vec<FieldEntry>,
+    /// By row: every instance that there has ever been.
+    pub instances: Vec<InstanceEntry>,
+    pub rows: BTreeMap<u32, Row>,
+}
+
+impl Table {
+    pub fn field(&self, name: &str) -> Option<&FieldEntry> {
+        self.fields.iter().find(|field| field.name == name)
+    }
+
+    /// The row of an instance that a current module declares.
+    pub fn declared_row(&self, instance: u32) -> Option<Row> {
+        self.rows.get(&instance).copied().filter(|row| self.instances[row.index()].declared)
+    }
+
+    /// Each declared instance and its row, in order.
+    pub fn declared(&self) -> impl Iterator<Item = (u32, Row)> {
+        self.rows
+            .iter()
+            .map(|(&instance, &row)| (instance, row))
+            .filter(|(_, row)| self.instances[row.index()].declared)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct FieldEntry {
+    pub name: String,
+    pub shape: Shape,
+    pub column: ColumnId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct InstanceEntry {
+    pub instance: u32,
+    /// Its PLISTNUM number.
+    pub number: Option<u32>,
+    /// If not, only old code can find it.
+    pub declared: bool,
+}

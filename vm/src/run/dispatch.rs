@@ -1,0 +1,122 @@
+//! Sends each instruction that the fast loop leaves to the function that carries it out.
+
+use tactus_bytecode::{Op, Pc, Type};
+
+use super::{Flow, Run};
+use crate::{Fault, Foreign, HoldReason, Step, TimeoutAction, Value};
+
+impl Run<'_> {
+    fn jump_if(&mut self, condition: bool, to: Pc) {
+        if condition {
+            self.job_mut().top.pc = to.0;
+        }
+    }
+
+    /// Ends the phase, to begin the next at `again`, unless `done`.
+    fn until(&mut self, done: bool, again: Pc) -> Flow {
+        self.jump_if(!done, again);
+        if done { Flow::Go } else { Flow::EndPhase }
+    }
+
+    pub(super) fn execute(&mut self, op: &Op, foreign: &mut dyn Foreign, fuel: &mut i64) -> Result<Flow, Fault> {
+        match *op {
+            Op::Assign { to, from } => self.read(from).and_then(|value| self.write(to, value))?,
+            Op::Whole { to, from } => self.whole(from).map(|value| self.set_word(to, (value as u32).into()))?,
+            Op::Calculate { to, how, a, b } => self.calculate(how, a, b).and_then(|value| self.write(to, value))?,
+            Op::GetBit { to, from, n } => self.get_bit(to, from, n)?,
+            Op::SetBit { to, n, from } => self.set_bit(to, n, from)?,
+            Op::Pack { to, ref from } => self.pack(from).map(|bits| self.set_word(to, bits.into()))?,
+            Op::FindInstance { to, of, n } => self.find_instance(of, n).map(|row| self.set_word(to, row.0.into()))?,
+            Op::Fetch { to, array, i } => self.fetch(array, i).and_then(|value| self.write(to, value))?,
+            Op::Fill { array, i, count, from } => self.fill(array, i, count, from)?,
+            Op::JumpIf { a, how, b, when, to } => {
+                self.compare(a, how, b).map(|holds| self.jump_if(holds == when, to))?
+            }
+            Op::JumpAll { on, ref of, when, to } => self.all(of, on).map(|holds| self.jump_if(holds == when, to))?,
+            Op::CheckStep { step } => self.check_step(step)?,
+
+            Op::Label { label } => return Ok(self.pass_label(label)),
+            Op::Goto { label } => return self.goto(label),
+            Op::Call { callee, ref with } => self.call(callee, with, fuel)?,
+            Op::Return {} => return Ok(self.leave()),
+            Op::Procedure { name } => self.procedure(name, foreign)?,
+
+            Op::GetAttribute { to, tag, attribute } => {
+                let value = self.machine.plant.get(self.tag(tag)?, attribute)?;
+                self.write(to, value)?;
+            }
+            Op::SetAttribute { tag, attribute, from } => {
+                let (tag, value) = (self.tag(tag)?, self.read(from)?);
+                self.machine.plant.set(tag, attribute, value)?;
+            }
+            Op::Command { open, ref tags } => _ = self.command(tags, open)?,
+            Op::Confirm { open, ref tags, again } => {
+                return self.command(tags, open).map(|done| self.until(done, again));
+            }
+            Op::CheckDivert { label, ref tags } => self.check_divert(label, tags)?,
+            Op::CheckContinue { job, ref tags } => self.check_continue(job, tags)?,
+            Op::Uncheck { job, ref tags } => self.uncheck(job, tags)?,
+
+            Op::Delay { time, unit } => return self.delay(time, unit),
+            Op::Timeout { label, seconds } => {
+                let (label, _) = self.own_label(label)?;
+                self.set_timeout(Some((seconds, TimeoutAction::Goto(label))))?;
+            }
+            Op::TimeoutHold { seconds } => self.set_timeout(Some((seconds, TimeoutAction::Hold)))?,
+            Op::TimeoutLog { seconds } => self.set_timeout(Some((seconds, TimeoutAction::Log)))?,
+            Op::TimeoutOff {} => self.set_timeout(None)?,
+            Op::Deadline { to, seconds } => self.deadline(seconds, 1).map(|due| self.set_word(to, due.0 as u64))?,
+            Op::Await { deadline, on, ref of, again } => {
+                return self.expired(deadline, of, on).map(|done| self.until(done, again));
+            }
+
+            Op::Query { to, what } => self.query(what).and_then(|value| self.write(to, Value::Int(value)))?,
+            Op::SetError { from } => self.job_mut().error = self.whole(from)?,
+            Op::Start { job, callee, ref with } => self.start(Some(job), callee, with)?,
+            Op::StartFree { callee, ref with } => self.start(None, callee, with)?,
+            Op::JumpIfBusy { job, to } => {
+                let free = self.control("START", job, |machine, job| machine.require_free(job))?;
+                self.jump_if(free.is_none(), to);
+            }
+            Op::Hold {} => return self.machine.hold(self.me, HoldReason::Itself).map(|()| Flow::EndPhase),
+            Op::HoldJob { job } => {
+                let why = HoldReason::Job(self.me);
+                return self.control_flow("SETHOLD", job, |machine, job| machine.hold(job, why));
+            }
+            Op::FutureHold { job, label, sequence } => self.future_hold(job, label, sequence)?,
+            Op::Continue { job } => _ = self.control("CONTINUE", job, |machine, job| machine.resume(job))?,
+            Op::Shot { job } => _ = self.control("SSHOT", job, |machine, job| machine.step(job, Step::Phase))?,
+            Op::Kill { job } => return self.control_flow("KILL", job, |machine, job| machine.kill(job)),
+            Op::StepOn { job, label } => {
+                let label = self.name(label)?;
+                self.control("STEPON", job, |machine, job| machine.step_on(job, &label))?;
+            }
+            Op::Divert { job, label } => {
+                let label = self.name(label)?;
+                return self.control_flow("DIVERT", job, |machine, job| machine.divert(job, &label));
+            }
+            Op::SetTag { job, from } => self.set_register("SETTAG", job, from, |job| &mut job.tag)?,
+            Op::SetPriv { job, from } => self.set_register("SETPRIV", job, from, |job| &mut job.privilege)?,
+            Op::GetJob { array, ref pairs } => self.get_job(array, pairs)?,
+            Op::SetJob { ref pairs } => self.set_job(pairs)?,
+            Op::Event { n } => self.post(n)?,
+
+            Op::Text { ref items } => self.text(items)?,
+            Op::Print { item, width } => self.print(item, width)?,
+            Op::Repeated { code, times } => self.repeated(code, times)?,
+            Op::Cursor { x, y } => self.cursor(x, y)?,
+            Op::Write { priority, ref items } => self.log(priority as u8, items)?,
+            Op::Join { to, ref items } => self.join(to, items)?,
+            Op::Ident { second, from } => {
+                self.job_mut().idents[usize::from(second)] = self.read(from)?.converted(Type::Text)?.into_text();
+            }
+            Op::Stream { output: true, n } => self.job_mut().output = self.whole(n)?,
+            Op::Stream { output: false, n } => self.job_mut().input = self.whole(n)?,
+            Op::Read { to } => return Ok(self.ask(to, false)),
+            Op::ReadKey { to } => return Ok(self.ask(to, true)),
+
+            _ => unreachable!("the fast loop runs {}", op.opcode().spec().name),
+        }
+        Ok(Flow::Go)
+    }
+}

@@ -1,0 +1,164 @@
+//! Runs one phase of one job.
+//!
+//! `fast` is the interpreter's loop, for the instructions that touch only the job's frames and the
+//! data. For any other it returns, and a [`Run`] carries that instruction out with the whole machine.
+
+mod calls;
+mod dispatch;
+mod fast;
+mod jobs;
+mod operands;
+mod plant;
+mod text;
+mod values;
+mod watch;
+
+use tactus_bytecode::{Line, Pc};
+
+use crate::jobs::job::Job;
+use crate::{Bound, ErrorCode, Fault, Foreign, HoldReason, JobNo, Machine, MessageKind, Program, Version};
+use fast::{Exit, Reach};
+
+/// Bytes of text and messages that one phase may write.
+const PHASE_OUTPUT: usize = 16 << 20;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Flow {
+    Go,
+    EndPhase,
+}
+
+/// One job in the middle of one instruction. Its `pc` is past that instruction already.
+struct Run<'a> {
+    machine: &'a mut Machine,
+    program: &'a Program,
+    me: JobNo,
+    version: &'a Version,
+}
+
+impl<'a> Run<'a> {
+    fn new(machine: &'a mut Machine, program: &'a Program, me: JobNo) -> Run<'a> {
+        Run { version: program.version(machine.jobs[me].top.version), machine, program, me }
+    }
+
+    fn code(&self) -> &'a Bound {
+        &self.version.code
+    }
+
+    fn job(&self) -> &Job {
+        &self.machine.jobs[self.me]
+    }
+
+    fn job_mut(&mut self) -> &mut Job {
+        &mut self.machine.jobs[self.me]
+    }
+
+    /// The `file:line` of this instruction.
+    fn position(&self) -> String {
+        self.version.position(self.version.sequence.lines.containing(Pc(self.job().top.pc - 1)).1)
+    }
+}
+
+/// What a phase has left to spend.
+struct Allowance {
+    /// Loop turns and calls. It is over budget when this is below zero.
+    fuel: i64,
+    /// How large the outbox may grow.
+    outbox: usize,
+}
+
+impl Machine {
+    /// Most phases are over within the first call of the fast loop, so this much is kept small.
+    #[inline(always)]
+    pub(crate) fn phase(&mut self, me: JobNo, program: &Program, foreign: &mut dyn Foreign) {
+        let mut fuel = i64::from(self.settings.phase_budget);
+        let job = &mut self.jobs[me];
+        let exit = match job.watched {
+            true => Exit::Stepped,
+            false => fast::run::<false>(
+                job,
+                Reach { program, users: &mut self.users, columns: &mut self.columns },
+                &mut fuel,
+            ),
+        };
+        if !matches!(exit, Exit::Yield) {
+            self.rest_of_phase(me, program, foreign, exit, fuel);
+        }
+    }
+
+    #[inline(never)]
+    fn rest_of_phase(&mut self, me: JobNo, program: &Program, foreign: &mut dyn Foreign, mut exit: Exit, fuel: i64) {
+        let mut left = Allowance { fuel, outbox: self.outbox.size() + PHASE_OUTPUT };
+        let mut watch = watch::Watch::default();
+        loop {
+            let flow = match exit {
+                Exit::Yield => Ok(Flow::EndPhase),
+                Exit::Stepped => Ok(Flow::Go),
+                Exit::Slow => self.slow(me, program, foreign, &mut left),
+                Exit::Fault(fault) => Err(fault),
+                Exit::OverBudget => Err(self.over_budget()),
+                Exit::OverBudgetAtTarget => {
+                    let (fault, top) = (self.over_budget(), self.jobs[me].top);
+                    return self.hold_faulted(me, program.version(top.version).next_line(top.pc()), fault);
+                }
+            };
+            match flow {
+                Ok(Flow::Go) => {}
+                Ok(Flow::EndPhase) => return self.end_step(me),
+                Err(fault) => return self.fault(me, program, fault),
+            }
+            if self.jobs[me].watched && self.stops_here(me, program, &mut watch) {
+                return;
+            }
+            let (job, reach) =
+                (&mut self.jobs[me], Reach { program, users: &mut self.users, columns: &mut self.columns });
+            exit = match job.watched {
+                true => fast::run::<true>(job, reach, &mut left.fuel),
+                false => fast::run::<false>(job, reach, &mut left.fuel),
+            };
+        }
+    }
+
+    fn slow(
+        &mut self,
+        me: JobNo,
+        program: &Program,
+        foreign: &mut dyn Foreign,
+        left: &mut Allowance,
+    ) -> Result<Flow, Fault> {
+        if self.outbox.size() > left.outbox {
+            return Err(Fault::new(
+                ErrorCode::Limit,
+                format!("this phase has written over {} MiB", PHASE_OUTPUT >> 20),
+            ));
+        }
+        let mut run = Run::new(self, program, me);
+        let pc = run.job().top.pc;
+        run.job_mut().top.pc = pc + 1;
+        let op = &run.code().ops[pc as usize];
+        run.execute(op, foreign, &mut left.fuel).inspect_err(|_| self.jobs[me].top.pc = pc)
+    }
+
+    fn over_budget(&self) -> Fault {
+        let budget = self.settings.phase_budget;
+        let text = format!("the phase is over its budget of {budget} loop turns and calls; put a PAUSE in the loop");
+        Fault::new(ErrorCode::Budget, text)
+    }
+
+    /// Holds the job at the start of the statement that it is in, so that CONTINUE tries it again.
+    fn fault(&mut self, me: JobNo, program: &Program, fault: Fault) {
+        let top = &mut self.jobs[me].top;
+        let (start, line) = program.version(top.version).sequence.lines.containing(top.pc());
+        top.pc = start.0;
+        self.hold_faulted(me, line, fault);
+    }
+
+    fn hold_faulted(&mut self, me: JobNo, line: Line, fault: Fault) {
+        let job = &mut self.jobs[me];
+        job.error = fault.code() as i32;
+        let newest = job.frames().map(|frame| self.program.version(frame.version).generation).max().unwrap_or_default();
+        let position = self.program.version(job.top.version).position(line);
+        self.say(me, MessageKind::Fault { newest }, format_args!("fault at {position}: {fault}"));
+        self.stop(me, HoldReason::Fault(fault.to_string().as_str().into()));
+    }
+}
