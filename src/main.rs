@@ -1,1 +1,7 @@
-fn main() {}
+//! The `tactus` command line.
+
+mod cli;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
+}

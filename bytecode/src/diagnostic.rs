@@ -175,6 +175,12 @@ impl Diagnostics {
         self.0.iter().filter(|diagnostic| diagnostic.severity == Severity::Error).count()
     }
 
+    /// The errors in one line, for a log.
+    pub fn summary(&self) -> String {
+        let errors = self.0.iter().filter(|diagnostic| diagnostic.severity == Severity::Error);
+        errors.map(|error| error.message.as_str()).collect::<Vec<&str>>().join("; ")
+    }
+
     /// Gives up all that was found if any of it is an error.
     pub fn check(&mut self) -> Result<(), Diagnostics> {
         if self.errors() > 0 { Err(std::mem::take(self)) } else { Ok(()) }
@@ -184,6 +190,12 @@ impl Diagnostics {
 impl From<Diagnostic> for Diagnostics {
     fn from(diagnostic: Diagnostic) -> Diagnostics {
         Diagnostics(vec![diagnostic])
+    }
+}
+
+impl From<Box<Diagnostic>> for Diagnostics {
+    fn from(diagnostic: Box<Diagnostic>) -> Diagnostics {
+        Diagnostics(vec![*diagnostic])
     }
 }
 

@@ -80,7 +80,7 @@ impl Catalog {
             .map(|storage| ColumnChange { id: storage.id, column: Column::default(), carry: Carry::Nothing })
             .collect();
         let program = Arc::clone(&next.program);
-        Some((Change { program, idle, columns, writes: Vec::new(), tags: None, rejected: Vec::new() }, next))
+        Some((Change { program, idle, columns, ..Change::default() }, next))
     }
 
     pub(crate) fn forget_freed(&mut self, program: &Program) {

@@ -79,7 +79,7 @@ impl fmt::Display for Plan {
             format!("{name:width$}  {} -> {new}{}", old.as_deref().unwrap_or("(new)"), moved.unwrap_or_default())
         });
         part(f, "Data", self.layout.iter().cloned().chain(items), self.items_not_listed)?;
-        part(f, "Tags", self.tags.iter().cloned(), 0)?;
+        part(f, "Plant", self.tags.iter().cloned(), 0)?;
         let jobs = self
             .jobs
             .iter()

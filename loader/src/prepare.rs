@@ -43,6 +43,7 @@ pub(crate) struct Planner<'a, L> {
     pub tag_change: Option<TagChange>,
     pub removed_tags: Vec<TagId>,
     pub rekinded_tags: Vec<TagId>,
+    pub tag_cells: Vec<Cell>,
     pub columns: Vec<ColumnChange>,
     pub writes: Vec<Write>,
     pub written: Vec<Written>,
@@ -72,6 +73,7 @@ impl Catalog {
             tag_change: None,
             removed_tags: Vec::new(),
             rekinded_tags: Vec::new(),
+            tag_cells: Vec::new(),
             columns: Vec::new(),
             writes: Vec::new(),
             written: Vec::new(),
@@ -106,15 +108,16 @@ impl Catalog {
 type Changed = BTreeMap<(ColumnId, Row), Vec<usize>>;
 
 impl<L: Live> Planner<'_, L> {
-    fn changes_something(&self) -> bool {
+    fn changes_source(&self) -> bool {
         let (old, new) = (&self.now.world, &self.request.world);
         let same_modules = old.modules.keys().eq(new.modules.keys())
             && old.modules.values().zip(new.modules.values()).all(|(old, new)| old.same_as(new));
-        let same = same_modules
-            && Arc::ptr_eq(&old.site, &new.site)
-            && self.changed_cells.is_empty()
-            && self.redirected.is_empty();
-        !same || self.now.program.serial == 0
+        !same_modules || !Arc::ptr_eq(&old.site, &new.site) || self.now.program.serial == 0
+    }
+
+    fn changes_something(&self) -> bool {
+        let may_write = self.request.deferred && !self.writes.is_empty();
+        self.changes_source() || may_write || !self.changed_cells.is_empty() || !self.redirected.is_empty()
     }
 
     /// Says, of each job that the load touches, what happens to it and when.
@@ -136,8 +139,12 @@ impl<L: Live> Planner<'_, L> {
         if watched.is_empty() {
             return;
         }
+        // A waiting load may land while this one is planned, which is then planned again.
+        let serial = self.now.program.serial;
         let views = each_job(self.live, move |machine, job| {
-            machine.versions_of(job).any(|id| watched.contains(&id)).then(|| machine.view(job, false).ok()).flatten()
+            let concerned =
+                machine.program().serial == serial && machine.versions_of(job).any(|id| watched.contains(&id));
+            concerned.then(|| machine.view(job, false).ok()).flatten()
         });
 
         let mut fates = Fates::new(&self.program);
@@ -216,10 +223,21 @@ impl<L: Live> Planner<'_, L> {
             rule: self.request.rule.clone(),
             overwritten: Vec::new(),
             rounded: Vec::new(),
+            only_moves: !self.changes_source() && self.writes.is_empty(),
         };
-        let Planner { idle, columns, writes, tag_change: tags, rejected, written, plan, .. } = self;
+        let unheld = [self.removed_tags, self.rekinded_tags].concat();
+        let Planner { idle, columns, writes, tag_change: tags, tag_cells, rejected, written, plan, .. } = self;
         self.next.program = Arc::new(self.program);
-        let change = Change { program: Arc::clone(&self.next.program), idle, columns, writes, tags, rejected };
+        let change = Change {
+            program: Arc::clone(&self.next.program),
+            idle,
+            columns,
+            writes,
+            tags,
+            unheld,
+            tag_cells,
+            rejected,
+        };
         (Prepared { plan, next: self.next, undo, written }, changes.then_some(change))
     }
 }
@@ -276,6 +294,7 @@ impl Prepared {
                     now.program.version(*id).name()
                 )
             }
+            Stale::Held(tag) => format!("the tag {} has come into use since this was planned", now.names.name(*tag)),
             Stale::Unfit { column, value, .. } => {
                 let key = self.next.columns.iter().find(|(_, storage)| storage.id == *column).map(|(key, _)| key);
                 let field = key.map(|key| format!("{}.{}", key.plist, key.field)).unwrap_or_default();

@@ -58,6 +58,8 @@ pub struct Request {
     pub(crate) rolling_back: bool,
     /// It must be possible to take it back, whatever happens.
     pub trial: bool,
+    /// It will be applied later, when an item that holds its new value now may hold another.
+    pub deferred: bool,
     /// It takes back the trial that made this generation.
     pub(crate) rejects: Option<Generation>,
 }
@@ -73,6 +75,19 @@ pub struct Undo {
     pub(crate) overwritten: Vec<Item>,
     /// The values that a change between INT and NUM could not keep exactly.
     pub(crate) rounded: Vec<Item>,
+    /// The load did nothing but say where old calls move.
+    pub(crate) only_moves: bool,
+}
+
+impl Undo {
+    /// Takes in a later load that only supplied this one's forgotten `--at`, so that one rollback undoes both.
+    pub fn absorb(&mut self, later: &Undo) -> bool {
+        let mends = later.only_moves && !later.modules.is_disjoint(&self.modules);
+        if mends {
+            self.rule.clone_from(&later.rule);
+        }
+        mends
+    }
 }
 
 impl Request {
@@ -87,6 +102,7 @@ impl Request {
             unconverted: Vec::new(),
             rolling_back: false,
             trial: false,
+            deferred: false,
             rejects: None,
         }
     }
@@ -101,6 +117,11 @@ impl Request {
     pub fn unload(&mut self, name: &str) -> bool {
         self.modules.insert(name.into());
         self.world.modules.remove(name).is_some()
+    }
+
+    /// Whether it is about a module that `other` is about too.
+    pub fn overlaps(&self, other: &Request) -> bool {
+        !self.modules.is_disjoint(&other.modules)
     }
 
     pub fn set_site(&mut self, site: Site) {
@@ -124,6 +145,7 @@ impl Request {
             unconverted: undo.rounded.clone(),
             rolling_back: true,
             trial: false,
+            deferred: false,
             rejects: rejected.then_some(undo.generation),
         }
     }

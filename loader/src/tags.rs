@@ -51,6 +51,15 @@ impl<L: Live> Planner<'_, L> {
         let builtins = Builtin::all().map(|builtin| (builtin.name().to_uppercase(), Procedure::Builtin(builtin)));
         self.program.procedures = Arc::new(builtins.chain(site.procedures.clone()).collect());
 
+        let before = &self.now.world.site.other_settings;
+        for what in before.keys().chain(site.other_settings.keys()).collect::<BTreeSet<&String>>() {
+            match (before.get(what), site.other_settings.get(what)) {
+                (None, _) => self.plan.tags.push(format!("added    {what}")),
+                (_, None) => self.plan.tags.push(format!("removed  {what}")),
+                (old, new) => self.plan.tags.extend((old != new).then(|| format!("changed  {what}"))),
+            }
+        }
+
         let mut names = (*self.now.names).clone();
         let mut ids: BTreeMap<String, TagId> =
             (0..).zip(&names.specs).map(|(id, spec)| (tag_key(&spec.name), TagId(id))).collect();
@@ -73,6 +82,11 @@ impl<L: Live> Planner<'_, L> {
                 Some(old) => {
                     self.plan.tags.push(format!("changed  {name}: {}", differences(old, &spec)));
                     self.rekinded_tags.extend((old.kind != spec.kind).then(|| wanted[&key]));
+                    if old.kind != spec.kind && self.request.trial {
+                        let message = format!("a trial may not change a tag's kind: {name} would be {}", spec.kind);
+                        let hint = "so that it can always be undone; load this without --trial";
+                        self.found.push(Diagnostic::error(message).hint(hint));
+                    }
                 }
                 None => self.plan.tags.push(format!("added    {name}, {}", spec.kind)),
             }
@@ -168,6 +182,7 @@ impl<L: Live> Planner<'_, L> {
                 holders.entry(tag).or_insert_with(|| format!("{name} holds it"));
             }
         }
+        self.tag_cells = cells;
         // A link that the plant file does not give was made by a SET.
         for (id, spec) in self.now.names.iter().filter(|(id, spec)| spec.kind == TagKind::Loop && !going.contains(id)) {
             let given = [spec.control.measurement, spec.control.remote_setpoint, spec.control.output];

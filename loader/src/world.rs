@@ -21,6 +21,8 @@ pub struct Site {
     pub tags: Vec<TagDefinition>,
     /// By name, in upper case.
     pub procedures: BTreeMap<String, Procedure>,
+    /// The settings that are for others to act on, as text, by what a plan calls them.
+    pub other_settings: BTreeMap<String, String>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -58,6 +60,16 @@ impl Loaded {
         };
         let loaded = Loaded { code, data: Arc::new(data), data_from: data_from.clone() };
         old.filter(|old| old.same_as(&loaded)).cloned().unwrap_or(loaded)
+    }
+
+    /// The modules that its code and its data came from, which `--only` may have made two, each with its part.
+    pub fn sources(&self) -> Vec<(&'static str, &Verified)> {
+        let texts = |module: &'_ Verified| module.files.iter().map(|file| file.text.clone()).collect::<Vec<String>>();
+        match &self.code {
+            Some(code) if texts(code) == texts(&self.data_from) => vec![("running", code)],
+            Some(code) => vec![("running code", code), ("running data", &self.data_from)],
+            None => vec![("running data", &self.data_from)],
+        }
     }
 
     /// Whether it is the same source, wherever that was read from.

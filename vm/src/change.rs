@@ -7,9 +7,9 @@ use std::mem::swap;
 use std::sync::Arc;
 
 use crate::plant::TagChange;
-use crate::{Cell, Column, ColumnId, HoldReason, JobNo, Machine, MessageKind, Program, Row, Value, VersionId};
+use crate::{Cell, Column, ColumnId, HoldReason, JobNo, Machine, MessageKind, Program, Row, TagId, Value, VersionId};
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Change {
     /// Its serial number is 1 more than that of the program it was planned against.
     pub program: Arc<Program>,
@@ -19,6 +19,10 @@ pub struct Change {
     /// Made after the columns are in place.
     pub writes: Vec<Write>,
     pub tags: Option<TagChange>,
+    /// The tags that the plan takes no job to hold, and no cell of `tag_cells`. Only a load that
+    /// removes a tag has any, and only its switch looks at every job.
+    pub unheld: Vec<TagId>,
+    pub tag_cells: Vec<Cell>,
     /// A job with a call on one of these is held, with an alarm.
     pub rejected: Vec<VersionId>,
 }
@@ -48,6 +52,7 @@ pub struct Write {
 pub enum Stale {
     Program,
     InUse(VersionId),
+    Held(TagId),
     /// A live NUM is too large for the INT that its field is to become.
     Unfit {
         column: ColumnId,
@@ -64,6 +69,9 @@ impl Machine {
         }
         if let Some(&version) = change.idle.iter().find(|version| self.users[version.index()] > 0) {
             return Err(Stale::InUse(version));
+        }
+        if let Some(tag) = self.held_tag(change) {
+            return Err(Stale::Held(tag));
         }
         for ColumnChange { id, column, .. } in change.columns.iter_mut().filter(|each| each.carry == Carry::LiveValues)
         {
@@ -91,6 +99,15 @@ impl Machine {
             self.hold_rejected(&change.rejected);
         }
         Ok(())
+    }
+
+    fn held_tag(&self, Change { unheld, tag_cells, .. }: &Change) -> Option<TagId> {
+        let in_data = tag_cells.iter().find_map(|&cell| match self.cell(cell)? {
+            Value::Tag(tag) => tag.filter(|tag| unheld.contains(tag)),
+            _ => None,
+        });
+        let mut jobs = self.jobs.in_use.iter().take_while(|_| !unheld.is_empty());
+        in_data.or_else(|| jobs.find_map(|job| self.tag_held_by(job, unheld)))
     }
 
     fn hold_rejected(&mut self, rejected: &[VersionId]) {

@@ -237,6 +237,11 @@ impl Machine {
         Err(Fault::new(ErrorCode::UnknownLabel, message))
     }
 
+    /// Whether it makes sense to wait for a job to stand at a label.
+    pub fn can_stand_at(&self, number: JobNo, label: &str) -> Result<(), Fault> {
+        self.job(number).and_then(|_| self.label_exists(label, None))
+    }
+
     pub(crate) fn future_hold(&mut self, number: JobNo, hold: FutureHold) -> Result<(), Fault> {
         self.job(number)?;
         self.label_exists(&hold.label, hold.sequence.as_deref())?;

@@ -45,8 +45,8 @@ pub struct CallView {
     pub label: Option<LabelRef>,
     /// Each PLIST parameter's PLIST and row.
     pub plists: Vec<(String, Row)>,
-    /// Each named variable's first items, if they were asked for.
-    pub variables: Vec<(String, Vec<Value>)>,
+    /// If they were asked for: each named variable, its length if it is an array, and its first items.
+    pub variables: Vec<(String, Option<u32>, Vec<Value>)>,
     /// What is left of its timeout.
     pub timeout: Option<(Millis, TimeoutAction)>,
     pub armed: Vec<(String, Armed)>,
@@ -149,7 +149,7 @@ impl Machine {
         let variables = version.sequence.code.variables.iter().zip(&version.code.slots).filter(|_| with_variables);
         let variables = variables.filter_map(|(variable, &slot)| {
             let items = (0..slot.len.min(ITEMS_SHOWN)).map(|index| job.get(frame, slot, index));
-            variable.kind.shape().and(variable.name.clone()).map(|name| (name, items.collect()))
+            Some((variable.name.clone()?, variable.kind.shape()?.len, items.collect()))
         });
         let timeout = job.timeouts.iter().find(|timeout| timeout.level == level);
         CallView {

@@ -73,6 +73,10 @@ pub struct Outbox {
 }
 
 impl Outbox {
+    pub fn len(&self) -> usize {
+        self.events.len()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.events.is_empty()
     }

@@ -63,6 +63,10 @@ impl Tag {
         }
     }
 
+    pub fn is_forced(&self, attribute: Attribute) -> bool {
+        self.forced(self.forced_as(attribute)).is_some()
+    }
+
     /// The attribute under which a force is kept: some are one thing with several names.
     fn forced_as(&self, attribute: Attribute) -> Attribute {
         match (self.spec.kind, attribute) {

@@ -21,6 +21,8 @@ pub struct Plant {
     names: Arc<TagNames>,
     /// The tags that have been written or reported since the outputs last went out.
     touched: Vec<TagId>,
+    /// Those that were, in the last beat, and those of them whose outputs changed.
+    changed: Vec<TagId>,
     outgoing: Vec<TagId>,
     /// The valves whose travel time is running.
     travelling: Vec<TagId>,
@@ -30,7 +32,6 @@ pub struct Plant {
     loops: Vec<TagId>,
     /// A tag that some job checks may have gone into alarm.
     tripped: bool,
-    changed: bool,
     now: Millis,
 }
 
@@ -55,7 +56,7 @@ impl Plant {
 
     /// Whether anything moved in the last beat, or is on its way.
     pub fn is_moving(&self) -> bool {
-        self.changed || self.tripped || !self.touched.is_empty() || !self.travelling.is_empty()
+        !self.changed.is_empty() || self.tripped || !self.touched.is_empty() || !self.travelling.is_empty()
     }
 
     fn touch(&mut self, id: TagId) -> &mut Tag {
@@ -91,6 +92,11 @@ impl Plant {
         if self.tag(id).bad_since.is_none() != good {
             self.touch(id).bad_since = (!good).then_some(self.now);
         }
+    }
+
+    /// The tags that were written or reported in the last beat, or in the gap before it.
+    pub fn changed(&self) -> &[TagId] {
+        &self.changed
     }
 
     /// The tags whose outputs changed in the last beat.
@@ -155,8 +161,9 @@ impl Plant {
             }
         }
         self.review_alarms(now, outbox);
-        self.changed = !self.touched.is_empty();
-        self.touched.drain(..).for_each(|id| self.tags[id.index()].touched = false);
+        self.changed.clear();
+        self.changed.append(&mut self.touched);
+        self.changed.iter().for_each(|id| self.tags[id.index()].touched = false);
     }
 
     fn review_alarms(&mut self, now: Now, outbox: &mut Outbox) {

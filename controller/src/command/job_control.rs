@@ -1,0 +1,110 @@
+//! The commands that steer one job.
+
+use std::collections::BTreeSet;
+use std::time::{Duration, Instant};
+
+use serde_json::json;
+use tactus_bytecode::{Diagnostic, Diagnostics, Line};
+use tactus_loader::Live;
+use tactus_vm::{Breakpoint, Fault, JobNo, JobView, Machine, State, Step, Version};
+
+use super::job_views::source_line;
+use super::{Outcome, Reply, counted};
+use crate::controller::Controller;
+use crate::link::Link;
+
+/// How long `step` waits for its beat, so as to say where the job has got to.
+const STEP_WAIT: Duration = Duration::from_millis(2_500);
+
+fn standing(job: JobNo, view: Option<JobView>) -> Reply {
+    let Some(view) = view else {
+        return Reply::new(format!("job {job} is FREE"), json!({ "job": job.0, "state": "FREE" }));
+    };
+    let (call, state) = (view.innermost(), view.state.to_string());
+    let text = format!("job {job} is {state} at {}", source_line(view.version(call), call.line));
+    Reply::new(text, json!({ "job": job.0, "state": state, "line": call.line.line }))
+}
+
+/// The breakpoint for a line, if the version has a statement or a label there.
+fn breakpoint_in(version: &Version, file: Option<&str>, number: u32) -> Option<Breakpoint> {
+    let here = |line: &Line| line.line == number && file.is_none_or(|file| version.file(*line).base_name() == file);
+    let lines = &version.sequence.lines;
+    let statement = lines.statements.iter().map(|(_, line)| line).find(|line| here(line));
+    let statement =
+        statement.map(|&line| Breakpoint::Line { file: version.file(line).base_name().to_owned(), line: number });
+    statement.or_else(|| {
+        Some(Breakpoint::Label(version.sequence.code.labels[lines.labels.iter().position(here)?].name.clone()))
+    })
+}
+
+/// A bare number is a line of the file that the job is in, or else of one that it was called from, or else of any.
+fn find_line(view: &JobView, typed: &str) -> Result<Breakpoint, Diagnostics> {
+    let (file, number) =
+        typed.rsplit_once(':').map_or((None, typed), |(file, number)| (file.rsplit('/').next(), number));
+    let number: u32 = number.parse().map_err(|_| format!("`{typed}` is not a line's number, or FILE:LINE"))?;
+    let own = || view.calls.iter().rev().map(|call| view.version(call));
+    let versions = || own().chain(view.program.sequences.values().map(|&id| view.program.version(id)));
+    let mut files: Vec<Option<&str>> = vec![file];
+    if file.is_none() {
+        files = view.calls.iter().rev().map(|call| Some(view.version(call).file(call.line).base_name())).collect();
+        let mut seen = BTreeSet::new();
+        files.retain(|file| seen.insert(*file));
+        files.push(None);
+    }
+    let found = files.iter().find_map(|&file| versions().find_map(|version| breakpoint_in(version, file, number)));
+    found.ok_or_else(|| {
+        let error = Diagnostic::error(format!("no statement starts on line {number} of {}", files[0].unwrap_or("")));
+        error
+            .hint(format!("`job {}` shows where the job is, and `source MODULE` the text that is running", view.number))
+            .into()
+    })
+}
+
+impl Controller {
+    pub(super) fn steer(
+        &self,
+        job: JobNo,
+        act: impl FnOnce(&mut Machine, JobNo) -> Result<(), Fault> + Send + 'static,
+    ) -> Outcome {
+        let view = self.link.with(move |core| act(&mut core.machine, job).map(|()| core.machine.view(job, false).ok()));
+        Ok(standing(job, view.map_err(String::from)?))
+    }
+
+    pub(super) fn step(&self, job: JobNo, step: Step) -> Outcome {
+        let beats = self
+            .link
+            .with(move |core| core.machine.step(job, step).map(|()| core.machine.beats()))
+            .map_err(String::from)?;
+        let (begun, on_wall_clock) = (Instant::now(), matches!(self.link, Link::Thread { .. }));
+        while on_wall_clock && begun.elapsed() < STEP_WAIT && self.link.look(move |machine| machine.beats() == beats) {
+            std::thread::sleep(Duration::from_millis(2));
+        }
+        let view = self.link.look(move |machine| machine.view(job, false).ok());
+        let later = match view.as_ref().map(|view| (view.state, view.delay)) {
+            Some((State::Delayed, Some(left))) => format!("; it takes its step when its delay ends, in {left}"),
+            Some((State::Waiting, _)) => "; it takes its step when it has its answer".to_owned(),
+            Some((State::Active, _)) => "; it takes its step in the next beat".to_owned(),
+            _ => String::new(),
+        };
+        let reply = standing(job, view);
+        Ok(Reply::new(reply.text + &later, reply.json))
+    }
+
+    pub(super) fn set_breakpoint(&self, job: JobNo, label: Option<String>, line: Option<&str>) -> Outcome {
+        let view = self.link.look(move |machine| machine.view(job, false)).map_err(String::from)?;
+        let at = label.map_or_else(|| find_line(&view, line.unwrap_or("")), |label| Ok(Breakpoint::Label(label)))?;
+        let text = format!("job {job} will be held at {at}");
+        self.link.with(move |core| core.machine.set_breakpoint(job, at)).map_err(String::from)?;
+        Ok(Reply::done(text))
+    }
+
+    pub(super) fn clear_breakpoints(&self, job: JobNo) -> Outcome {
+        let count = self.link.with(move |core| core.machine.clear_breakpoints(job)).map_err(String::from)?;
+        Ok(Reply::done(format!("job {job}: {} removed", counted(count, "breakpoint"))))
+    }
+
+    pub fn answer(&self, job: JobNo, text: String) -> Outcome {
+        self.link.with(move |core| core.machine.answer(job, &text)).map_err(String::from)?;
+        Ok(Reply::done(format!("job {job} has its answer")))
+    }
+}

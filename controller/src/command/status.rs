@@ -1,0 +1,57 @@
+//! `status`.
+
+use serde_json::json;
+
+use super::{Reply, counted};
+use crate::controller::Controller;
+use crate::timing::Timing;
+
+impl Controller {
+    pub(super) fn status(&self) -> Reply {
+        let loads = self.load_status();
+        let (beats, now, jobs, active, timing) = self.link.with(|core| {
+            let machine = &core.machine;
+            (machine.beats(), machine.now(), machine.jobs_in_use(), machine.active_jobs(), core.timing.clone())
+        });
+        let (alarms, unacknowledged) = {
+            let journal = self.journal();
+            (journal.alarms.iter().count(), journal.alarms.iter().filter(|(_, alarm)| !alarm.acknowledged).count())
+        };
+        let (heartbeat, missed) = (self.settings.heartbeat, timing.as_ref().map_or(0, |timing| timing.missed_beats));
+        let [beat, lateness, switch, errand] = timing.map_or([None; 4], |timing| {
+            let Timing { beat, lateness, switch, errand, .. } = *timing;
+            [beat, lateness, switch, errand].map(|durations| durations.percentiles())
+        });
+
+        let old = match loads.old_versions {
+            0 => String::new(),
+            count => format!("; {} still in use", counted(count, "old version")),
+        };
+        let lines = [
+            ("heartbeat", Some(format!("{heartbeat}; {beats} beats in {}, {missed} missed", now.elapsed))),
+            ("beat time", beat.map(|times| times.to_string())),
+            ("lateness", lateness.map(|times| times.to_string())),
+            ("load pause", switch.map(|times| times.to_string())),
+            ("generation", Some(format!("{}, of {}{old}", loads.generation, loads.modules.join(", ")))),
+            (
+                "trial",
+                loads.trial.as_ref().map(|(generation, left)| {
+                    format!("generation {generation} is rolled back in {left}, unless it gets `confirm`")
+                }),
+            ),
+            ("waiting", loads.waiting.clone()),
+            ("jobs", Some(format!("{jobs} in use, {active} active"))),
+            ("alarms", Some(format!("{alarms}, {unacknowledged} not acknowledged"))),
+        ];
+        let lines = lines.into_iter().filter_map(|(title, text)| Some(format!("{title:<12}{}", text?)));
+        let json = json!({
+            "heartbeat_ms": heartbeat.0, "beats": beats, "missed_beats": missed, "elapsed_ms": now.elapsed.0,
+            "beat_us": beat, "lateness_us": lateness, "load_pause_us": switch, "command_pause_us": errand,
+            "generation": loads.generation.0, "modules": loads.modules, "old_versions": loads.old_versions,
+            "trial": loads.trial.map(|(generation, left)| json!({ "generation": generation.0, "left_ms": left.0 })),
+            "waiting": loads.waiting, "jobs": jobs, "active_jobs": active,
+            "alarms": alarms, "unacknowledged_alarms": unacknowledged,
+        });
+        Reply::new(lines.collect::<Vec<String>>().join("\n"), json)
+    }
+}

@@ -1,0 +1,90 @@
+//! `tags` and `inject`.
+
+use std::sync::Arc;
+
+use serde_json::{Map, Value as Json, json};
+use tactus_bytecode::tag_key;
+use tactus_hal::Injected;
+use tactus_vm::plant::{Tag, TagKind, TagNames, Wiring};
+use tactus_vm::{TagId, Value};
+
+use super::name::find_tag;
+use super::values::Reading;
+use super::{Outcome, Reply, table};
+use crate::controller::Controller;
+
+const TAGS_AT_ONCE: usize = 128;
+
+fn describe(tag: &Tag, injected: Option<Injected>, names: &TagNames) -> ([String; 6], Json) {
+    let spec = tag.spec();
+    let number =
+        |number: f32| Reading::of(if tag.is_switch() { Value::bit(number != 0.0) } else { Value::Num(number) }, names);
+    let (value, output) = (number(tag.measured()), number(tag.output()));
+    let shown = match (spec.kind, tag.is_open(), tag.is_closed()) {
+        (TagKind::Valve, true, false) => "open".to_owned(),
+        (TagKind::Valve, false, true) => "closed".to_owned(),
+        (TagKind::Valve, false, false) => "travelling".to_owned(),
+        (TagKind::Valve, true, true) => "open and closed".to_owned(),
+        _ => format!("{} {}", value.shown, spec.unit),
+    };
+    let has_output = tag.is_actuator() || spec.kind == TagKind::Loop || spec.wiring == Wiring::Output;
+    let forces: Vec<(&str, Reading)> =
+        tag.forces().iter().map(|(attribute, value)| (attribute.name(), Reading::of(value.clone(), names))).collect();
+    let mut notes: Vec<String> =
+        forces.iter().map(|(name, value)| format!("{name} FORCED to {}", value.shown)).collect();
+    notes.extend(tag.in_alarm().then(|| format!("ALARM: {}", tag.condition())));
+    notes.extend(injected.map(|fault| format!("injected: {}", if fault == Injected::Stuck { "stuck" } else { "bad" })));
+    let forces: Map<String, Json> = forces.into_iter().map(|(name, value)| (name.to_owned(), value.json)).collect();
+    let json = json!({
+        "name": spec.name, "kind": spec.kind.to_string(), "description": spec.description, "unit": spec.unit,
+        "value": value.json, "output": has_output.then_some(output.json), "good": !tag.is_bad(),
+        "alarm": tag.in_alarm(), "forced": forces,
+    });
+    let output = if has_output { output.shown } else { String::new() };
+    ([spec.name.clone(), spec.kind.to_string(), shown, output, spec.description.clone(), notes.join("; ")], json)
+}
+
+impl Controller {
+    pub(super) fn tags(&self, part: Option<&str>, only_forced: bool) -> Reply {
+        let (names, part) = (self.names().tags, part.unwrap_or(""));
+        let wanted = names.iter().filter(|(_, spec)| {
+            tag_key(&spec.name).contains(&tag_key(part))
+                || spec.description.to_lowercase().contains(&part.to_lowercase())
+        });
+        let ids: Vec<TagId> = wanted.map(|(id, _)| id).collect();
+        let copies = ids.chunks(TAGS_AT_ONCE).map(Arc::<[TagId]>::from).flat_map(|ids| {
+            self.link.with(move |core| {
+                ids.iter()
+                    .map(|&id| (core.machine.plant.tag(id).clone(), core.simulation.injected(id)))
+                    .collect::<Vec<_>>()
+            })
+        });
+        let copies = copies.filter(|(tag, _)| !only_forced || !tag.forces().is_empty());
+        let (rows, json): (Vec<_>, Vec<Json>) = copies.map(|(tag, injected)| describe(&tag, injected, &names)).unzip();
+        let text = match rows.is_empty() {
+            true => "no such tags".to_owned(),
+            false => table(["TAG", "KIND", "VALUE", "OUTPUT", "DESCRIPTION", "NOTE"], rows.into_iter()),
+        };
+        Reply::new(text, json!({ "tags": json }))
+    }
+
+    pub(super) fn inject(&self, name: &str, fault: Option<Injected>) -> Outcome {
+        let name = self.by_name(
+            |names| find_tag(names, name),
+            move |core, id| {
+                let tag = core.machine.plant.tag(id);
+                let name = tag.spec().name.clone();
+                if tag.spec().kind == TagKind::Loop {
+                    return Err(format!("{name} is a loop: give the fault to its measurement or its output"));
+                } else if fault == Some(Injected::Stuck) && !tag.is_actuator() && !core.simulation.has_model(id) {
+                    return Err(format!("{name} does not move by itself, so it cannot stick; `force` pins a value"));
+                }
+                core.simulation.inject(&mut core.machine.plant, id, fault);
+                Ok(name)
+            },
+        )?;
+        let what =
+            fault.map_or("is mended", |fault| if fault == Injected::Stuck { "is stuck" } else { "has bad quality" });
+        Ok(Reply::done(format!("{name} {what}")))
+    }
+}

@@ -1,0 +1,119 @@
+//! One plant under control, on either clock. Commands come in here, from whichever thread.
+
+use std::hash::Hasher;
+use std::sync::Arc;
+
+use crossbeam_channel::Sender;
+use parking_lot::{Mutex, MutexGuard};
+use tactus_bytecode::{Diagnostic, Diagnostics};
+use tactus_loader::Live;
+use tactus_vm::plant::TagNames;
+use tactus_vm::{Machine, Millis, Now, Program};
+
+use crate::core::Core;
+use crate::journal::{Journal, Kind, Output};
+use crate::link::Link;
+use crate::loads::Loads;
+use crate::project::{Project, Settings};
+
+pub(crate) struct Controller {
+    pub link: Link,
+    pub settings: Arc<Settings>,
+    /// Held while a load is planned and made, so that two never mix. No job control waits for it.
+    pub loads: Mutex<Loads>,
+    journal: Mutex<Journal>,
+}
+
+/// The names of all that is loaded at one moment.
+pub(crate) struct Names {
+    pub program: Arc<Program>,
+    pub tags: Arc<TagNames>,
+}
+
+impl Controller {
+    /// Loads a project as generation 1 and starts its jobs. No beat has run. Gives its warnings too.
+    pub fn new(
+        project: &Project,
+        clock: Millis,
+        outputs: Sender<Output>,
+    ) -> Result<(Controller, Diagnostics), Diagnostics> {
+        let settings = Arc::new(project.settings.clone());
+        let limits = tactus_vm::Settings { phase_budget: settings.phase_budget };
+        let machine = Machine::new(limits, Now { elapsed: Millis::ZERO, local: clock });
+        let controller = Controller {
+            link: Link::Direct(Box::new(Mutex::new(Core::new(machine)))),
+            loads: Mutex::default(),
+            journal: Mutex::new(Journal::new(Arc::clone(&settings), outputs)),
+            settings,
+        };
+        let mut found = project.warnings.clone();
+        let warnings = controller.load_project(project).map_err(|errors| {
+            found.append(errors);
+            found.clone()
+        })?;
+        found.0.extend(warnings.into_iter().map(Diagnostic::warning));
+        for (text, place) in &project.start {
+            let refusals = controller.start(text).err().unwrap_or_default();
+            found.0.extend(refusals.0.into_iter().map(|refusal| refusal.at(place.clone())));
+        }
+        found.check()?;
+        Ok((controller, found))
+    }
+
+    /// The journal, with all that has happened so far in it.
+    pub fn journal(&self) -> MutexGuard<'_, Journal> {
+        let mut journal = self.journal.lock();
+        self.link.take_events(|outbox| journal.take(outbox));
+        journal
+    }
+
+    pub fn now(&self) -> Now {
+        self.link.look(Machine::now)
+    }
+
+    pub fn say(&self, kind: Kind, text: &str) {
+        let now = self.now();
+        self.journal().say(now, kind, text);
+    }
+
+    pub fn names(&self) -> Names {
+        self.link
+            .look(|machine| Names { program: Arc::clone(machine.program()), tags: Arc::clone(machine.plant.names()) })
+    }
+
+    /// Looks names up on this thread, and acts on what they stand for between two beats. If a load has come
+    /// in between, they are looked up again: nothing is ever reached by where it used to be.
+    pub fn by_name<R: Send + 'static, T: Send + 'static>(
+        &self,
+        resolve: impl Fn(&Names) -> Result<R, Diagnostics>,
+        act: impl FnOnce(&mut Core, R) -> Result<T, String> + Clone + Send + 'static,
+    ) -> Result<T, Diagnostics> {
+        loop {
+            let names = self.names();
+            let (resolved, serial, act) = (resolve(&names)?, names.program.serial, act.clone());
+            let acted =
+                self.link.with(move |core| (core.machine.program().serial == serial).then(|| act(core, resolved)));
+            if let Some(outcome) = acted {
+                return Ok(outcome?);
+            }
+        }
+    }
+
+    /// A hash of the whole state of the plant, to show that something has not changed it.
+    pub fn fingerprint(&self) -> u64 {
+        struct Hashing(std::hash::DefaultHasher);
+        impl std::fmt::Write for Hashing {
+            fn write_str(&mut self, text: &str) -> std::fmt::Result {
+                self.0.write(text.as_bytes());
+                Ok(())
+            }
+        }
+        // Old code that is due to be freed, and events that are due to be logged, are no part of it.
+        self.supervise();
+        self.free_old_code(&mut self.loads.lock());
+        let Core { machine, simulation, gate, .. } = self.link.with(|core| core.clone());
+        let mut hashing = Hashing(Default::default());
+        _ = std::fmt::write(&mut hashing, format_args!("{machine:?} {simulation:?} {gate:?}"));
+        hashing.0.finish()
+    }
+}

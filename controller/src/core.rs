@@ -1,0 +1,121 @@
+//! All that a beat touches: the machine, its drivers, and a load that is waiting for its moment.
+//!
+//! `run`, `sim` and a rehearsal share this one beat.
+
+use tactus_hal::{Driver, Models, Natives, Simulation};
+use tactus_vm::{Change, Foreign, JobNo, Machine, Millis, Now, Stale, Value};
+
+use crate::timing::Timing;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Core {
+    pub machine: Machine,
+    pub simulation: Simulation,
+    /// In a rehearsal there are none, and a call of one does nothing.
+    pub natives: Option<Natives>,
+    pub gate: Gate,
+    /// When the supervisor next has something to do, whatever else happens.
+    pub wake_at: Option<Millis>,
+    /// Only on the wall clock.
+    pub timing: Option<Box<Timing>>,
+}
+
+/// A load, ready to be made. Once it is, this holds what it replaced.
+#[derive(Clone, Debug)]
+pub(crate) struct Swap {
+    pub change: Change,
+    pub field: Option<(Models, Natives)>,
+}
+
+/// The moment that `--when` names.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Moment {
+    pub job: JobNo,
+    /// In upper case.
+    pub label: String,
+}
+
+impl std::fmt::Display for Moment {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "job {} stands at {}", self.job, self.label)
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) enum Gate {
+    #[default]
+    Empty,
+    Waiting(Moment, Box<Swap>),
+    /// The moment came. This is what became of the load, until the supervisor takes it.
+    Passed(Result<Now, Stale>, Box<Swap>),
+}
+
+struct Skipped;
+
+impl Foreign for Skipped {
+    fn call(&mut self, _: &str, _: &mut [Value; 4]) -> Result<(), String> {
+        Ok(())
+    }
+}
+
+impl Core {
+    pub fn new(machine: Machine) -> Core {
+        let (simulation, natives) = (Simulation::default(), Some(Natives::default()));
+        Core { machine, simulation, natives, gate: Gate::Empty, wake_at: None, timing: None }
+    }
+
+    /// Leaves an empty one in its place.
+    pub fn take(&mut self) -> Core {
+        let empty = Machine::new(tactus_vm::Settings { phase_budget: 0 }, Now::default());
+        std::mem::replace(self, Core::new(empty))
+    }
+
+    pub fn missed_beats(&self) -> u64 {
+        self.timing.as_ref().map_or(0, |timing| timing.missed_beats)
+    }
+
+    pub fn beat(&mut self, now: Now) {
+        self.simulation.read(&mut self.machine.plant, now.elapsed);
+        match &mut self.natives {
+            Some(natives) => self.machine.beat(now, natives),
+            None => self.machine.beat(now, &mut Skipped),
+        }
+        self.simulation.write(&self.machine.plant, now.elapsed);
+        self.try_gate();
+    }
+
+    /// The next beat in virtual time.
+    pub fn beat_after(&mut self, period: Millis) {
+        let Now { elapsed, local } = self.machine.now();
+        let step = if self.machine.beats() == 0 { Millis::ZERO } else { period };
+        self.beat(Now { elapsed: elapsed + step, local: local + step });
+    }
+
+    /// Makes the whole load, or none of it.
+    pub fn apply(&mut self, swap: &mut Swap) -> Result<Now, Stale> {
+        let started = self.timing.as_ref().map(|_| std::time::Instant::now());
+        self.machine.apply(&mut swap.change)?;
+        if let Some((models, natives)) = &mut swap.field {
+            self.simulation.exchange(models);
+            self.natives.iter_mut().for_each(|own| std::mem::swap(own, natives));
+        }
+        self.timing.iter_mut().zip(started).for_each(|(timing, started)| timing.switch.record(started.elapsed()));
+        Ok(self.machine.now())
+    }
+
+    /// Makes the waiting load, if this is its moment.
+    pub fn try_gate(&mut self) {
+        if matches!(&self.gate, Gate::Waiting(moment, _) if self.machine.stands_at(moment.job, &moment.label))
+            && let Gate::Waiting(_, mut swap) = std::mem::take(&mut self.gate)
+        {
+            self.gate = Gate::Passed(self.apply(&mut swap), swap);
+        }
+    }
+
+    /// Whether the supervisor has something to do.
+    pub fn needs_attention(&self) -> bool {
+        !self.machine.outbox.is_empty()
+            || matches!(self.gate, Gate::Passed(..))
+            || self.wake_at.is_some_and(|due| due <= self.machine.now().elapsed)
+    }
+}

@@ -1,0 +1,156 @@
+//! Where files come from, and how their bytes become text.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::io::Read;
+use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use tactus_bytecode::{Diagnostic, SourceFile, limits};
+
+/// Paths here are as [`join`] gives them, which is also how messages show them.
+pub trait Files {
+    fn read(&self, path: &str) -> Result<Vec<u8>, String>;
+
+    /// Where a path is on this machine.
+    fn absolute(&self, path: &str) -> PathBuf;
+
+    /// The path of a file that a command names.
+    fn path_of(&self, typed: &str) -> String {
+        join("", typed)
+    }
+}
+
+/// `name` as seen from `folder`, without `.` and with as few `..` as can be.
+pub(crate) fn join(folder: &str, name: &str) -> String {
+    let mut path = PathBuf::new();
+    for part in Path::new(folder).join(name.replace('\\', "/")).components() {
+        match part {
+            Component::CurDir => {}
+            Component::ParentDir if matches!(path.components().next_back(), Some(Component::Normal(_))) => {
+                _ = path.pop()
+            }
+            part => path.push(part),
+        }
+    }
+    path.to_string_lossy().into_owned()
+}
+
+pub(crate) fn folder_of(path: &str) -> &str {
+    Path::new(path).parent().and_then(Path::to_str).unwrap_or("")
+}
+
+pub(crate) fn has_extension(path: &str, extension: &str) -> bool {
+    Path::new(path).extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
+}
+
+/// An I/O error without its number.
+pub fn reason(error: &std::io::Error) -> String {
+    let text = error.to_string();
+    text.split(" (os error").next().unwrap_or(&text).to_lowercase()
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Disk {
+    /// What the files that a command names are relative to.
+    folder: String,
+    confined: bool,
+}
+
+impl Disk {
+    pub fn at(folder: &str) -> Disk {
+        Disk { folder: folder.to_owned(), confined: false }
+    }
+
+    /// For a client that sends no files: it can name those in this folder, and no others.
+    pub(crate) fn confined_to(folder: &str) -> Disk {
+        Disk { folder: folder.to_owned(), confined: true }
+    }
+
+    fn open(&self, path: &str) -> std::io::Result<std::fs::File> {
+        if self.confined {
+            let real = |path: &str| Path::new(".").join(path).canonicalize();
+            if !real(path).is_ok_and(|file| file.is_file() && real(&self.folder).is_ok_and(|top| file.starts_with(top)))
+            {
+                return Err(std::io::Error::other(
+                    "it was not sent with the command, and is not in the project's folder",
+                ));
+            }
+        }
+        std::fs::File::open(path)
+    }
+}
+
+impl Files for Disk {
+    fn read(&self, path: &str) -> Result<Vec<u8>, String> {
+        let most = if has_extension(path, "tmod") { limits::MODULE_BYTES } else { limits::SOURCE_BYTES };
+        let mut bytes = Vec::new();
+        self.open(path)
+            .and_then(|file| file.take(most as u64 + 1).read_to_end(&mut bytes))
+            .map_err(|why| reason(&why))?;
+        if bytes.len() > most { Err(format!("it is over {} MiB", most >> 20)) } else { Ok(bytes) }
+    }
+
+    fn absolute(&self, path: &str) -> PathBuf {
+        std::path::absolute(path).unwrap_or_else(|_| path.into())
+    }
+
+    fn path_of(&self, typed: &str) -> String {
+        join(&self.folder, typed)
+    }
+}
+
+/// The files that a client has sent with its command.
+pub(crate) struct Sent {
+    /// The client's working folder.
+    pub folder: PathBuf,
+    pub files: BTreeMap<String, Vec<u8>>,
+}
+
+impl Files for Sent {
+    fn read(&self, path: &str) -> Result<Vec<u8>, String> {
+        self.files.get(path).cloned().ok_or_else(|| "it was not sent with the command".to_owned())
+    }
+
+    fn absolute(&self, path: &str) -> PathBuf {
+        self.folder.join(path)
+    }
+}
+
+/// The disk, keeping a copy of all that is read from it: that is what a client sends.
+#[derive(Default)]
+pub(crate) struct Recorder(pub RefCell<BTreeMap<String, Vec<u8>>>);
+
+impl Files for Recorder {
+    fn read(&self, path: &str) -> Result<Vec<u8>, String> {
+        Disk::default().read(path).inspect(|bytes| _ = self.0.borrow_mut().insert(path.to_owned(), bytes.clone()))
+    }
+
+    fn absolute(&self, path: &str) -> PathBuf {
+        Disk::default().absolute(path)
+    }
+}
+
+/// Text as any editor or spreadsheet may have saved it, with LF for every line ending.
+pub(crate) fn decode(bytes: &[u8]) -> String {
+    let (encoding, skip) = Encoding::for_bom(bytes).unwrap_or(match bytes {
+        [1..=255, 0, _, 0, ..] => (UTF_16LE, 0),
+        [0, 1..=255, 0, ..] => (UTF_16BE, 0),
+        _ if str::from_utf8(bytes).is_ok() => (UTF_8, 0),
+        _ => (WINDOWS_1252, 0),
+    });
+    let text = encoding.decode_without_bom_handling(&bytes[skip..]).0.replace("\r\n", "\n").replace('\r', "\n");
+    match text.trim_end_matches('\n').strip_suffix('\u{1a}') {
+        Some(before) => before.trim_end_matches('\u{1a}').to_owned(),
+        None => text,
+    }
+}
+
+pub(crate) fn unreadable(path: &str, why: &str) -> Diagnostic {
+    Diagnostic::error(format!("cannot read {path}: {why}"))
+}
+
+pub(crate) fn read_text(files: &dyn Files, path: &str) -> Result<Arc<SourceFile>, Box<Diagnostic>> {
+    files.read(path).map(|bytes| SourceFile::new(path, decode(&bytes))).map_err(|why| unreadable(path, &why).into())
+}

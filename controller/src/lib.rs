@@ -1,0 +1,38 @@
+//! The running plant: its project file, its commands, its heartbeat and its server.
+//!
+//! Internal to tactus. One [`controller::Controller`] serves both clocks: [`Sim`] runs its beats in virtual
+//! time, and [`Live`] gives them a thread on the wall clock. Everything reaches the machine through a
+//! [`link::Link`], in short errands between two beats.
+
+mod alarms;
+mod client;
+mod command;
+mod controller;
+mod core;
+mod files;
+mod heartbeat;
+mod journal;
+mod link;
+mod live;
+mod loads;
+mod project;
+mod run;
+mod scenario;
+mod server;
+mod sheet;
+mod sim;
+mod state;
+mod streams;
+mod terminal;
+mod time;
+mod timing;
+
+pub use client::Client;
+pub use command::{Command, Line, Reply, line_of};
+pub use files::{Disk, reason};
+pub use live::Live;
+pub use project::{NamedModule, Project, read_module};
+pub use run::{RunOptions, run};
+pub use sim::{Sim, check};
+pub use tactus_compiler::Optimise;
+pub use terminal::{Standard, Terminal};

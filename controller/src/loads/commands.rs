@@ -1,0 +1,138 @@
+//! `load`, `rollback`, `unload`, `data import`, `confirm` and `cancel`.
+
+use serde_json::json;
+use tactus_bytecode::{Diagnostic, Diagnostics};
+use tactus_loader::{DataMode, Only, Plan, Rule};
+
+use super::order::{Order, Outfit, Read, Wish};
+use super::{Fate, Loads};
+use crate::command::{Load, Origin, Outcome, Reply};
+use crate::controller::Controller;
+use crate::core::Moment;
+use crate::files::read_text;
+use crate::project::Project;
+
+/// Refuses options that would cancel each other out.
+fn check_options(load: &Load) -> Result<(), Diagnostics> {
+    match (load.only, load.data) {
+        (Some(Only::Code), Some(DataMode::Reset)) => {
+            Err("--only code leaves the data alone, and --data reset would not".into())
+        }
+        _ if load.rehearse.is_some() && load.trial.is_some() => {
+            Err("--rehearse loads nothing, so there is nothing to put on --trial".into())
+        }
+        _ => Ok(()),
+    }
+}
+
+fn outcome(loads: &Loads, order: &Order, fate: &Fate, for_real: bool) -> (&'static str, String) {
+    let now = loads.catalog.generation();
+    match (fate, &order.wish, order.when.as_ref().filter(|_| loads.waiting.is_some())) {
+        (Fate::NoChange, Wish::Rollback, _) if for_real => {
+            ("unchanged", "rolled back; that needed no change".to_owned())
+        }
+        (Fate::NoChange, ..) => ("unchanged", format!("nothing to change: generation {now} has all this already")),
+        (Fate::Ready(_), ..) => ("planned", format!("not loaded: the plant is still on generation {now}")),
+        (Fate::Waiting, _, Some(moment)) => ("waiting", format!("waiting until {moment}; `cancel` drops it")),
+        (Fate::Made(made), Wish::Rollback, _) => ("loaded", format!("rolled back, as generation {made}")),
+        _ => {
+            let made = if let Fate::Made(made) = fate { *made } else { now };
+            let trial =
+                order.trial.map(|length| format!(", on trial: it is rolled back in {length} unless it gets `confirm`"));
+            ("loaded", format!("loaded as generation {made}{}", trial.unwrap_or_default()))
+        }
+    }
+}
+
+impl Controller {
+    /// Start-up. Gives the plan's warnings.
+    pub fn load_project(&self, project: &Project) -> Result<Vec<String>, Diagnostics> {
+        let (modules, plant) = (project.modules.clone(), Some((project.site.clone(), Outfit::of(project)?)));
+        let wish = Wish::Load { modules, plant, only: None, data: DataMode::Merge, rule: None };
+        let (plan, _) = self.carry_out(&mut self.loads.lock(), &Order::new("start-up", &project.path, wish), true)?;
+        Ok(plan.warnings)
+    }
+
+    /// `amend` adds to the plan what the loader cannot know.
+    fn submit(
+        &self,
+        order: &Order,
+        for_real: bool,
+        amend: impl FnOnce(&mut Plan),
+    ) -> Result<(Reply, Fate), Diagnostics> {
+        let mut loads = self.loads.lock();
+        self.do_what_is_due(&mut loads);
+        let (was_waiting, before) = (loads.waiting.is_some(), loads.catalog.generation());
+        let (mut plan, fate) = self.carry_out(&mut loads, order, for_real)?;
+        if matches!(fate, Fate::Waiting) && self.land_waiting(&mut loads) && loads.catalog.generation() == before {
+            return Err("the load was refused as it was made; `alarms` says why".into());
+        }
+        amend(&mut plan);
+        if was_waiting && loads.waiting.is_none() && matches!(fate, Fate::Made(_)) {
+            plan.warnings.push("the load that was waiting is no longer; `log` says why".to_owned());
+        }
+        let (word, sentence) = outcome(&loads, order, &fate, for_real);
+        let json = json!({ "outcome": word, "generation": loads.catalog.generation().0, "plan": plan });
+        let only_text = plan == Plan::default() && !matches!(fate, Fate::NoChange);
+        let plan = if only_text { "No code or value changes.\n".to_owned() } else { plan.to_string() };
+        Ok((Reply::new(format!("{plan}{sentence}"), json), fate))
+    }
+
+    pub fn load(&self, load: &Load, origin: &Origin<'_>) -> Outcome {
+        check_options(load)?;
+        let Read { modules, plant, warnings } = Read::of(load, origin.files)?;
+        let unheeded = plant.as_ref().map(|project| project.settings.differences(&self.settings)).unwrap_or_default();
+        let plant = plant.map(|project| Outfit::of(&project).map(|outfit| (project.site, outfit))).transpose()?;
+        let at = (!load.at.is_empty()).then(|| Rule::At(load.at.clone()));
+        let (rule, data) = (at.or(load.at_any_label.then_some(Rule::AtAnyLabel)), load.data.unwrap_or_default());
+        let wish = Wish::Load { modules, plant, only: load.only, data, rule };
+        let order = Order { when: load.when.clone(), trial: load.trial, ..Order::new(origin.who, origin.line, wish) };
+
+        let amend = |plan: &mut Plan| {
+            let placed = |warning: &Diagnostic| match &warning.place {
+                Some(place) => format!("{place}: {}", warning.message),
+                None => warning.message.clone(),
+            };
+            plan.warnings.extend(warnings.0.iter().map(placed));
+            plan.warnings
+                .extend(unheeded.iter().map(|key| format!("`{key}` differs, and changes only at the next start")));
+        };
+        match load.rehearse {
+            Some(beats) => self.rehearse(beats, order.when.clone(), || self.submit(&order, false, amend)),
+            None => Ok(self.submit(&order, !load.dry_run.dry_run, amend)?.0),
+        }
+    }
+
+    pub fn rollback(&self, dry_run: bool, origin: &Origin<'_>) -> Outcome {
+        Ok(self.submit(&Order::new(origin.who, origin.line, Wish::Rollback), !dry_run, |_| {})?.0)
+    }
+
+    pub fn unload(&self, module: &str, dry_run: bool, origin: &Origin<'_>) -> Outcome {
+        Ok(self.submit(&Order::new(origin.who, origin.line, Wish::Unload(module.to_owned())), !dry_run, |_| {})?.0)
+    }
+
+    pub fn import(&self, plist: &str, file: &str, when: Option<Moment>, dry_run: bool, origin: &Origin<'_>) -> Outcome {
+        let wish =
+            Wish::Import { plist: plist.to_owned(), file: read_text(origin.files, &origin.files.path_of(file))? };
+        Ok(self.submit(&Order { when, ..Order::new(origin.who, origin.line, wish) }, !dry_run, |_| {})?.0)
+    }
+
+    pub fn confirm(&self, origin: &Origin<'_>) -> Outcome {
+        let mut loads = self.loads.lock();
+        self.do_what_is_due(&mut loads);
+        let trial = loads.trial.take().ok_or("no load is on trial; `history` shows whether one was rolled back")?;
+        loads.history.note(trial.generation, &format!("confirmed by {}", origin.who));
+        self.set_wake(&loads);
+        Ok(Reply::done(format!("generation {} is confirmed", trial.generation)))
+    }
+
+    pub fn cancel(&self) -> Outcome {
+        let mut loads = self.loads.lock();
+        let what = loads.waiting.as_ref().map(|(order, _)| order.what.clone()).ok_or("no load is waiting")?;
+        let gate = self.link.with(|core| std::mem::take(&mut core.gate));
+        if self.take_from_gate(&mut loads, gate) {
+            return Err("no load is waiting: its moment has just come, and `log` says what happened".into());
+        }
+        Ok(Reply::done(format!("cancelled: {what}")))
+    }
+}

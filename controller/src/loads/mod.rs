@@ -1,0 +1,203 @@
+//! Changing the running plant. All of it but the switch itself happens on the thread that asks.
+
+mod commands;
+mod history;
+mod order;
+mod recipes;
+mod rehearse;
+mod sources;
+mod supervise;
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use tactus_bytecode::{Diagnostic, Diagnostics};
+use tactus_loader::{Catalog, Live, Plan, Prepared, Request, Undo};
+use tactus_vm::{Generation, Millis, Now, Stale};
+
+use history::History;
+pub(crate) use order::Read;
+use order::{Order, Outfit, Wish};
+pub(crate) use sources::read_with_includes;
+
+use crate::controller::Controller;
+use crate::core::{Gate, Swap};
+
+/// Loads that can be rolled back.
+const UNDOS_KEPT: usize = 100;
+/// How often a load is planned before it is given up, if the plant keeps moving on.
+const ATTEMPTS: usize = 4;
+
+#[derive(Default)]
+pub(crate) struct Loads {
+    catalog: Catalog,
+    outfit: Arc<Outfit>,
+    /// The latest last.
+    done: VecDeque<Done>,
+    history: History,
+    trial: Option<Trial>,
+    waiting: Option<(Order, Planned)>,
+    /// When old code is next looked for, while there is some.
+    sweep_at: Option<Millis>,
+}
+
+struct Done {
+    undo: Undo,
+    outfit_before: Arc<Outfit>,
+}
+
+#[derive(Clone, Copy)]
+struct Trial {
+    generation: Generation,
+    until: Millis,
+}
+
+/// An order, planned against the catalog as it is.
+struct Planned {
+    request: Request,
+    prepared: Prepared,
+    outfit: Arc<Outfit>,
+}
+
+/// What has come of an order that was not refused.
+enum Fate {
+    NoChange,
+    /// It was only planned.
+    Ready(Box<Swap>),
+    Waiting,
+    Made(Generation),
+}
+
+impl Loads {
+    /// Its name as it was loaded, which may differ in letter case.
+    fn module_named(&self, name: &str) -> Option<&str> {
+        let modules = &self.catalog.world().modules;
+        let exact = modules.get_key_value(name).map(|(name, _)| name);
+        exact.or_else(|| modules.keys().find(|loaded| loaded.eq_ignore_ascii_case(name))).map(|name| &**name)
+    }
+
+    fn require_module(&self, name: &str) -> Result<&str, Diagnostics> {
+        self.module_named(name).ok_or_else(|| {
+            let loaded: Vec<&str> = self.catalog.world().modules.keys().map(|name| &**name).collect();
+            Diagnostic::error(format!("there is no module `{name}`"))
+                .hint(format!("loaded: {}", loaded.join(", ")))
+                .into()
+        })
+    }
+
+    /// Refuses what cannot go with a trial or with a load that is waiting.
+    fn admit(&self, order: &Order) -> Result<(), Box<Diagnostic>> {
+        match (self.trial, &self.waiting) {
+            (Some(trial), _) if !matches!(order.wish, Wish::Rollback) => {
+                let message =
+                    format!("generation {} is on trial, and no other load is taken while that lasts", trial.generation);
+                Err(Diagnostic::error(message).hint("end the trial with `confirm` or `rollback`").into())
+            }
+            (_, Some((waiting, _))) if order.when.is_some() || order.trial.is_some() => {
+                let message = format!("a load by {} is waiting already: {}", waiting.who, waiting.what);
+                Err(Diagnostic::error(message).hint("let it happen first, or drop it with `cancel`").into())
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Takes note of a load that the machine has made.
+    fn record(&mut self, order: &Order, planned: Planned, swap: Swap, at: Now) -> Generation {
+        let (catalog, undo) = planned.prepared.applied(swap.change);
+        let (generation, outfit_before) = (catalog.generation(), std::mem::replace(&mut self.outfit, planned.outfit));
+        self.catalog = catalog;
+        self.history.add(generation, at, order);
+        if matches!(order.wish, Wish::Rollback) {
+            self.forget_latest();
+        } else if generation > Generation(1)
+            && (order.trial.is_some() || !self.done.back_mut().is_some_and(|last| last.undo.absorb(&undo)))
+        {
+            self.done.drain(..self.done.len().saturating_sub(UNDOS_KEPT - 1));
+            self.done.push_back(Done { undo, outfit_before });
+        }
+        self.trial = order.trial.map(|length| Trial { generation, until: at.elapsed + length });
+        self.sweep_at.get_or_insert(at.elapsed);
+        generation
+    }
+
+    /// The latest load has been undone.
+    fn forget_latest(&mut self) {
+        self.trial = None;
+        if let Some(Done { undo, .. }) = self.done.pop_back() {
+            self.history.note(undo.generation, "rolled back");
+        }
+    }
+}
+
+impl Controller {
+    fn plan(&self, loads: &Loads, order: &Order) -> Result<(Planned, Option<Box<Swap>>), Diagnostics> {
+        let (request, outfit) = order.request(loads)?;
+        if let Some(moment) = order.when.clone() {
+            self.link
+                .look(move |machine| machine.can_stand_at(moment.job, &moment.label))
+                .map_err(|why| format!("--when: {why}"))?;
+        }
+        let (prepared, change) = loads.catalog.prepare(&request, &self.link)?;
+        let field = (!Arc::ptr_eq(&outfit, &loads.outfit)).then(|| outfit.bound(prepared.next().names()));
+        Ok((Planned { request, prepared, outfit }, change.map(|change| Box::new(Swap { change, field }))))
+    }
+
+    /// Plans an order and, if it is `for_real`, makes it or sets it waiting.
+    fn carry_out(&self, loads: &mut Loads, order: &Order, for_real: bool) -> Result<(Plan, Fate), Diagnostics> {
+        let mut refusal = Diagnostic::error("the plant kept changing generation while this was planned");
+        for _ in 0..ATTEMPTS {
+            self.land_waiting(loads);
+            if for_real {
+                loads.admit(order)?;
+            }
+            self.free_old_code(loads);
+            let planned = self.plan(loads, order);
+            if self.land_waiting(loads) {
+                continue;
+            }
+            let (planned, swap) = planned?;
+            let plan = planned.prepared.plan.clone();
+            let fate = match (swap, &order.when) {
+                (None, _) if for_real && matches!(order.wish, Wish::Rollback) => {
+                    loads.forget_latest();
+                    Ok(Fate::NoChange)
+                }
+                (None, _) => Ok(Fate::NoChange),
+                (Some(swap), _) if !for_real => Ok(Fate::Ready(swap)),
+                (Some(swap), Some(_)) => {
+                    self.wait(loads, order.clone(), planned, swap);
+                    Ok(Fate::Waiting)
+                }
+                (Some(swap), None) => self.make(loads, order, planned, swap).map(Fate::Made),
+            };
+            match fate {
+                Ok(fate) => return Ok((plan, fate)),
+                Err(why) => refusal = *why,
+            }
+        }
+        Err(refusal.into())
+    }
+
+    fn make(
+        &self,
+        loads: &mut Loads,
+        order: &Order,
+        planned: Planned,
+        mut swap: Box<Swap>,
+    ) -> Result<Generation, Box<Diagnostic>> {
+        // A waiting load was planned against what this replaces, so it leaves the gate in the same gap.
+        let (outcome, swap, _overtaken): (Result<Now, Stale>, _, _) = self.link.with(move |core| {
+            let outcome = core.apply(&mut swap);
+            let overtaken = outcome.is_ok().then(|| std::mem::replace(&mut core.gate, Gate::Empty));
+            (outcome, swap, overtaken)
+        });
+        let at = outcome.map_err(|stale| planned.prepared.explain(&loads.catalog, &stale))?;
+        let waiting = loads.waiting.take().map(|(waiting, its)| (waiting, its.request.overlaps(&planned.request)));
+        let generation = loads.record(order, planned, *swap, at);
+        if let Some((waiting, overlaps)) = waiting {
+            self.plan_waiting_again(loads, waiting, overlaps);
+        }
+        self.set_wake(loads);
+        Ok(generation)
+    }
+}

@@ -1,0 +1,209 @@
+//! The plant in virtual time: every device is simulated, nothing is stored, and the same input gives the same output.
+
+use std::collections::BTreeSet;
+use std::io::BufRead;
+
+use crossbeam_channel::{Receiver, unbounded};
+use jiff::civil::DateTime;
+use tactus_bytecode::Diagnostics;
+use tactus_loader::{Live, each_job, job_ranges};
+use tactus_vm::{HoldReason, JobNo, Machine, Millis, State};
+
+use crate::command::{Command, Line, Origin, Reply};
+use crate::controller::Controller;
+use crate::core::Core;
+use crate::files::{Disk, Files, reason};
+use crate::journal::{Kind, Output};
+use crate::project::{Project, Stream};
+use crate::streams::StreamFiles;
+use crate::terminal::Terminal;
+use crate::time::wall_clock;
+
+/// How long a plant in which no job can run is watched for a CHECK to fire, if it never comes to rest.
+const LONGEST_WATCH: Millis = Millis(24 * 3_600_000);
+
+pub struct Sim<T> {
+    pub(crate) controller: Controller,
+    pub terminal: T,
+    outputs: Receiver<Output>,
+    files: StreamFiles,
+    /// The jobs that have asked the operator something, and may not have had their answer.
+    asking: BTreeSet<JobNo>,
+    /// Every message and alarm so far, if they are wanted.
+    pub(crate) messages: Option<Vec<String>>,
+}
+
+pub(crate) fn unwritable(why: std::io::Error) -> Diagnostics {
+    format!("cannot write the output: {}", reason(&why)).into()
+}
+
+/// Loads a project and starts its jobs, but runs nothing. Gives the warnings.
+pub fn check(project: &Project) -> Result<Diagnostics, Diagnostics> {
+    Controller::new(project, Millis::ZERO, unbounded().0).map(|(_, warnings)| warnings)
+}
+
+impl<T: Terminal> Sim<T> {
+    /// `clock` is the time of beat 1.
+    pub fn new(project: &Project, clock: DateTime, mut terminal: T) -> Result<Sim<T>, Diagnostics> {
+        project.require_start()?;
+        let (sender, outputs) = unbounded();
+        let (controller, warnings) = Controller::new(project, wall_clock(clock), sender)?;
+        warnings.0.iter().try_for_each(|warning| terminal.message(&warning.to_string())).map_err(unwritable)?;
+        Ok(Sim {
+            controller,
+            terminal,
+            outputs,
+            files: StreamFiles::default(),
+            asking: BTreeSet::new(),
+            messages: None,
+        })
+    }
+
+    pub fn beats(&self) -> u64 {
+        self.controller.link.look(Machine::beats)
+    }
+
+    pub fn fingerprint(&self) -> u64 {
+        self.controller.fingerprint()
+    }
+
+    /// Does what the last beat or command has made due, and prints what has come out.
+    fn catch_up(&mut self) -> Result<(), Diagnostics> {
+        self.controller.supervise();
+        while let Ok(output) = self.outputs.try_recv() {
+            match output {
+                Output::Text { text, flush: false, .. } => self.terminal.text(&text),
+                Output::Text { text, .. } => self.terminal.text(&text).and_then(|()| self.terminal.flush()),
+                Output::Cursor { x, y, .. } => self.terminal.cursor(x, y),
+                Output::Entry(entry) if entry.kind == Kind::Command => Ok(()),
+                Output::Entry(entry) => {
+                    let line = entry.to_string();
+                    self.messages.iter_mut().for_each(|all| all.extend([entry.text.clone(), line.clone()]));
+                    self.terminal.message(&line)
+                }
+                Output::Question { stream, job } => {
+                    match self.controller.settings.streams.get(&stream) {
+                        Some(Stream::File(path)) if path.is_file() => {
+                            self.files.answer(&self.controller, stream, path, job)
+                        }
+                        _ => _ = self.asking.insert(job),
+                    }
+                    Ok(())
+                }
+            }
+            .map_err(unwritable)?;
+        }
+        Ok(())
+    }
+
+    /// Runs beats until one needs attention, or `stop` is true before one, and says whether it was.
+    fn run_some(&mut self, mut stop: impl FnMut(&Core) -> bool) -> Result<bool, Diagnostics> {
+        let period = self.controller.settings.heartbeat;
+        let stopped = self.controller.link.directly(|core| {
+            while !stop(core) {
+                core.beat_after(period);
+                if core.needs_attention() {
+                    return false;
+                }
+            }
+            true
+        });
+        self.catch_up().map(|()| stopped)
+    }
+
+    pub fn run(&mut self, beats: u64) -> Result<(), Diagnostics> {
+        let last = self.beats().saturating_add(beats);
+        while !self.run_some(|core| core.machine.beats() >= last)? {}
+        Ok(())
+    }
+
+    pub(crate) fn execute(&mut self, command: &Command, line: &str, files: &dyn Files) -> Result<Reply, Diagnostics> {
+        let outcome = self.controller.execute(command, &Origin { who: "sim", files, line });
+        self.catch_up().and(outcome)
+    }
+
+    /// Carries out an operator's command. The files that it names are relative to `folder`.
+    pub fn command(&mut self, line: &str, folder: &str) -> Result<Reply, Diagnostics> {
+        self.execute(&Line::read(line)?.command, line, &Disk::at(folder))
+    }
+
+    /// Runs until no job can run again, or until beat `last`. Fails if a job is left faulted.
+    pub fn run_to_end(&mut self, last: Option<u64>, input: &mut dyn BufRead) -> Result<(), Diagnostics> {
+        let (mut answers, mut idle_since) = (Answers { input, keys: String::new(), ended: false }, None);
+        loop {
+            let one_beat = (!self.asking.is_empty()).then(|| self.beats() + 1);
+            let stopped = self.run_some(|Core { machine, .. }| {
+                let now = machine.now().elapsed;
+                idle_since = if machine.has_work() { None } else { idle_since.or(Some(now)) };
+                let may_trip =
+                    |since: Millis| machine.has_checks() && machine.plant.is_moving() && now - since < LONGEST_WATCH;
+                [last, one_beat].contains(&Some(machine.beats())) || idle_since.is_some_and(|since| !may_trip(since))
+            })?;
+            if last == Some(self.beats()) {
+                break;
+            }
+            self.take_answers(&mut answers)?;
+            if stopped && one_beat != Some(self.beats()) && !self.controller.link.look(Machine::has_work) {
+                break;
+            }
+        }
+        self.terminal.flush().map_err(unwritable)?;
+        self.report_the_end()
+    }
+
+    fn take_answers(&mut self, answers: &mut Answers<'_>) -> Result<(), Diagnostics> {
+        for job in std::mem::take(&mut self.asking) {
+            while let Ok(view) = self.controller.link.look(move |machine| machine.view(job, false))
+                && let Some(wanted) = view.question.filter(|_| !answers.ended)
+            {
+                if view.state == State::Held {
+                    self.asking.insert(job);
+                    break;
+                }
+                self.terminal.flush().map_err(unwritable)?;
+                if let Some(Err(refusal)) = answers.next(wanted.is_none()).map(|text| self.controller.answer(job, text))
+                {
+                    self.terminal.message(&format!("job {job}: {}", refusal.summary())).map_err(unwritable)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn report_the_end(&mut self) -> Result<(), Diagnostics> {
+        let left = each_job(&self.controller.link, |machine, job| {
+            let stopped = matches!(machine.state(job), State::Held | State::Waiting);
+            stopped.then(|| machine.view(job, false).ok()).flatten().map(|view| (job, view.held))
+        });
+        let jobs = |wanted: fn(&Option<HoldReason>) -> bool| {
+            let jobs: Vec<JobNo> = left.iter().filter(|(_, held)| wanted(held)).map(|(job, _)| *job).collect();
+            (!jobs.is_empty()).then(|| job_ranges(jobs))
+        };
+        if let Some(jobs) = jobs(Option::is_none) {
+            self.terminal.message(&format!("left waiting for an answer: {jobs}")).map_err(unwritable)?;
+        }
+        jobs(|held| matches!(held, Some(HoldReason::Fault(_))))
+            .map_or(Ok(()), |jobs| Err(format!("left faulted: {jobs}").into()))
+    }
+}
+
+/// Standard input: a line for each READ, and a character for each READKEY.
+struct Answers<'a> {
+    input: &'a mut dyn BufRead,
+    /// The rest of a line of keys.
+    keys: String,
+    ended: bool,
+}
+
+impl Answers<'_> {
+    fn next(&mut self, key: bool) -> Option<String> {
+        if self.keys.is_empty() {
+            let mut line = Vec::new();
+            let most = tactus_bytecode::limits::TEXT_BYTES as u64 + 2;
+            self.ended = !matches!(std::io::Read::take(&mut self.input, most).read_until(b'\n', &mut line), Ok(1..));
+            self.keys = crate::files::decode(&line).trim_end_matches('\n').to_owned();
+        }
+        let length = if key { self.keys.chars().next().map_or(0, char::len_utf8) } else { self.keys.len() };
+        (!self.ended).then(|| self.keys.drain(..length).collect())
+    }
+}

@@ -1,0 +1,65 @@
+//! Where the programs' text and the controller's messages go.
+
+use std::io::{BufWriter, IsTerminal, Result, Stdout, Write};
+
+use tactus_bytecode::diagnostic::printable;
+
+pub trait Terminal {
+    /// The programs' own text.
+    fn text(&mut self, text: &str) -> Result<()>;
+
+    /// A message, an alarm or a command's reply, without its line ending.
+    fn message(&mut self, line: &str) -> Result<()>;
+
+    /// VDU, which means nothing but on a terminal device.
+    fn cursor(&mut self, _x: i32, _y: i32) -> Result<()> {
+        Ok(())
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// Standard output and standard error.
+pub struct Standard {
+    out: BufWriter<Stdout>,
+    is_terminal: bool,
+    /// A line of text is open on the screen that messages go to.
+    mid_line: bool,
+}
+
+impl Default for Standard {
+    fn default() -> Standard {
+        Standard {
+            out: BufWriter::new(std::io::stdout()),
+            is_terminal: std::io::stdout().is_terminal(),
+            mid_line: false,
+        }
+    }
+}
+
+impl Terminal for Standard {
+    fn text(&mut self, text: &str) -> Result<()> {
+        self.out.write_all(text.as_bytes())?;
+        if self.is_terminal && !text.is_empty() {
+            self.mid_line = !text.ends_with('\n');
+            self.flush()?;
+        }
+        Ok(())
+    }
+
+    fn message(&mut self, line: &str) -> Result<()> {
+        self.flush()?;
+        let fresh_line = if std::mem::take(&mut self.mid_line) { "\n" } else { "" };
+        std::io::stderr().write_all(format!("{fresh_line}{}\n", printable(line)).as_bytes())
+    }
+
+    fn cursor(&mut self, x: i32, y: i32) -> Result<()> {
+        if self.is_terminal { self.text(&format!("\x1b[{};{}H", y.max(1), x.max(1))) } else { Ok(()) }
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        self.out.flush()
+    }
+}

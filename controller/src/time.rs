@@ -1,0 +1,35 @@
+//! Durations and clock times as people write them.
+
+use jiff::civil::DateTime;
+use jiff::tz::{Offset, TimeZone};
+use jiff::{SignedDuration, Timestamp};
+use tactus_vm::Millis;
+
+/// Reads `250ms`, `1.5s`, `10m` or `1h 30m`.
+pub(crate) fn parse_duration(text: &str) -> Result<Millis, String> {
+    let duration = if text.trim() == "0" { Ok(SignedDuration::ZERO) } else { text.trim().to_lowercase().parse() };
+    match duration {
+        Ok(duration) if duration.is_negative() => Err(format!("`{text}` is negative")),
+        Ok(duration) if duration.subsec_nanos() % 1_000_000 != 0 => {
+            Err(format!("`{text}` is not a whole number of milliseconds"))
+        }
+        Ok(duration) => Ok(Millis(duration.as_millis().try_into().unwrap_or(i64::MAX))),
+        Err(_) => Err(format!("`{text}` is not a time with its unit, such as 250ms, 1.5s, 10m or 2h")),
+    }
+}
+
+/// What a wall clock shows, as the machine counts it.
+pub(crate) fn wall_clock(shown: DateTime) -> Millis {
+    Millis(shown.duration_since(DateTime::constant(1970, 1, 1, 0, 0, 0, 0)).as_millis() as i64)
+}
+
+pub(crate) fn wall_clock_now(zone: &TimeZone) -> Millis {
+    let now = Timestamp::now();
+    Millis(now.as_millisecond() + i64::from(zone.to_offset(now).seconds()) * 1_000)
+}
+
+/// As `2000-01-01 08:30:00.250`.
+pub(crate) fn show_wall_clock(local: Millis) -> String {
+    let at = Timestamp::from_millisecond(local.0).unwrap_or(Timestamp::MAX);
+    Offset::UTC.to_datetime(at).strftime("%Y-%m-%d %H:%M:%S%.3f").to_string()
+}

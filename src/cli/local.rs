@@ -1,0 +1,79 @@
+//! The commands that need no running controller.
+
+use std::path::{Path, PathBuf};
+
+use jiff::civil::DateTime;
+use serde_json::json;
+use tactus_bytecode::{Diagnostics, Verified, listing};
+use tactus_controller::{Disk, Optimise, Project, Reply, RunOptions, Sim, Standard, Terminal, read_module, reason};
+
+use super::Outcome;
+
+#[derive(Clone, Copy, clap::Args)]
+pub struct Translation {
+    /// Translate word for word
+    #[arg(long)]
+    no_optimise: bool,
+}
+
+fn shown(errors: Diagnostics) -> String {
+    errors.to_string()
+}
+
+fn warn(warnings: &Diagnostics) {
+    if !warnings.is_empty() {
+        _ = Standard::default().message(&warnings.to_string());
+    }
+}
+
+fn translate(file: &str, Translation { no_optimise }: Translation) -> Result<Verified, String> {
+    let (optimise, mut warnings) = (if no_optimise { Optimise::No } else { Optimise::Yes }, Diagnostics::default());
+    let read = read_module(&Disk::default(), file, optimise, &mut warnings).map_err(shown)?;
+    warn(&warnings);
+    Ok(read.module)
+}
+
+pub fn run(path: &str, state: Option<PathBuf>, listen: Option<String>, simulate: bool) -> Outcome {
+    let options = RunOptions { state, listen, simulate };
+    Project::open(path).and_then(|project| tactus_controller::run(&project, &options)).map(|()| None).map_err(shown)
+}
+
+pub fn sim(path: &str, script: Option<&str>, beats: Option<u64>, clock: DateTime) -> Outcome {
+    let mut sim =
+        Project::open(path).and_then(|project| Sim::new(&project, clock, Standard::default())).map_err(shown)?;
+    let outcome = match script {
+        Some(script) => sim.play(script, beats),
+        None => sim.run_to_end(beats, &mut std::io::stdin().lock()),
+    };
+    _ = sim.terminal.flush();
+    outcome.map(|()| None).map_err(shown)
+}
+
+pub fn build(file: &str, output: Option<PathBuf>, translation: Translation) -> Outcome {
+    let module = translate(file, translation)?;
+    let (bytes, output) = (module.encode(), output.unwrap_or_else(|| Path::new(file).with_extension("tmod")));
+    let failed = |why: &str| shown(format!("cannot write {}: {why}", output.display()).into());
+    let real = |path: &Path| path.canonicalize().ok();
+    if real(&output).is_some() && module.files.iter().any(|source| real(Path::new(&source.name)) == real(&output)) {
+        return Err(failed("it is a source of this module"));
+    }
+    std::fs::write(&output, &bytes).map_err(|why| failed(&reason(&why)))?;
+    Ok(Some(Reply {
+        text: String::new(),
+        json: json!({ "output": output.display().to_string(), "bytes": bytes.len() }),
+    }))
+}
+
+pub fn check(path: &str) -> Outcome {
+    let project = Project::open(path).map_err(shown)?;
+    let warnings = tactus_controller::check(&project).map_err(shown)?;
+    warn(&warnings);
+    let modules: Vec<&str> = project.modules.iter().map(|module| module.name.as_str()).collect();
+    let json = json!({ "modules": modules, "warnings": warnings.0.len() });
+    Ok(Some(Reply { text: format!("{path}: no errors"), json }))
+}
+
+pub fn dis(file: &str, translation: Translation) -> Outcome {
+    let text = listing(&translate(file, translation)?);
+    Ok(Some(Reply { json: json!({ "listing": text }), text }))
+}

@@ -1,0 +1,148 @@
+//! The grammar of the command line. Exit status: 0 done, 1 refused or failed, 2 wrong usage.
+
+mod local;
+mod remote;
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Args, CommandFactory, Parser, Subcommand};
+use jiff::civil::DateTime;
+use tactus_bytecode::diagnostic::printable;
+use tactus_controller::Command;
+
+/// A plant controller that is changed while it runs
+#[derive(Parser)]
+#[command(version)]
+struct Cli {
+    #[command(subcommand)]
+    action: Action,
+    #[command(flatten)]
+    connection: Connection,
+    /// Reply in JSON
+    #[arg(long, global = true, help_heading = COMMON)]
+    json: bool,
+}
+
+const COMMON: &str = "Common options";
+
+#[derive(Args)]
+struct Connection {
+    /// The controller's state folder [default: $TACTUS_STATE, or that of your one running controller]
+    #[arg(long, global = true, value_name = "DIR", help_heading = COMMON)]
+    state: Option<PathBuf>,
+    /// The controller's address, in place of its state folder
+    #[arg(long, global = true, conflicts_with = "state", help_heading = COMMON)]
+    url: Option<String>,
+    /// The credential for --url [default: $TACTUS_TOKEN, which other users cannot see]
+    #[arg(long, global = true, requires = "url", help_heading = COMMON)]
+    token: Option<String>,
+}
+
+impl Connection {
+    fn state(&self) -> Option<PathBuf> {
+        self.state.clone().or_else(|| std::env::var_os("TACTUS_STATE").filter(|it| !it.is_empty()).map(PathBuf::from))
+    }
+}
+
+#[derive(Subcommand)]
+enum Action {
+    /// Control a plant, on the wall clock
+    Run {
+        /// A folder with a plant.toml, or one source file
+        path: String,
+        /// A loopback address; port 0 picks a free one [default: 127.0.0.1:7470 if it is free]
+        #[arg(long, value_name = "ADDR")]
+        listen: Option<String>,
+        /// Simulate every device
+        #[arg(long)]
+        simulate: bool,
+    },
+    /// Run a plant in virtual time, with every device simulated
+    Sim {
+        /// A folder with a plant.toml, or one source file
+        path: String,
+        /// A scenario: commands, beats and expectations
+        #[arg(long, value_name = "FILE")]
+        script: Option<String>,
+        /// End after this many beats
+        #[arg(long, value_name = "N")]
+        beats: Option<u64>,
+        /// The time of the first beat
+        #[arg(long, default_value = "2000-01-01T00:00:00")]
+        clock: DateTime,
+    },
+    /// Translate a source into a module
+    Build {
+        file: String,
+        /// [default: the source's name, with .tmod]
+        #[arg(short, long, value_name = "OUT.tmod")]
+        output: Option<PathBuf>,
+        #[command(flatten)]
+        translation: local::Translation,
+    },
+    /// Translate and link a project or a source, and run nothing
+    Check { path: String },
+    /// List the bytecode of a source or a module, beside its source lines
+    Dis {
+        file: String,
+        #[command(flatten)]
+        translation: local::Translation,
+    },
+    /// Type operator's commands at a prompt
+    Console,
+    #[command(flatten)]
+    Operator(Command),
+}
+
+/// What a command prints, as text and as JSON. A failure is text that is ready to print.
+type Outcome = Result<Option<tactus_controller::Reply>, String>;
+
+/// Says whether all was done and printed.
+fn print(outcome: Outcome, json: bool) -> bool {
+    let shown = match &outcome {
+        Ok(None) => String::new(),
+        Ok(Some(reply)) if json => reply.json.to_string(),
+        Ok(Some(reply)) => reply.text.trim_end_matches('\n').to_owned(),
+        Err(why) => {
+            _ = writeln!(std::io::stderr(), "{}", printable(why));
+            if json { serde_json::json!({ "error": why }).to_string() } else { String::new() }
+        }
+    };
+    // What goes to a file or a pipe is the user's own text, whole.
+    let for_terminal = std::io::IsTerminal::is_terminal(&std::io::stdout());
+    let shown = if for_terminal { printable(&shown) } else { shown.as_str().into() };
+    (shown.is_empty() || writeln!(std::io::stdout(), "{shown}").is_ok()) && outcome.is_ok()
+}
+
+/// Ends the process if an option has been given that the action has no use for.
+fn check_usage(Cli { action, connection, json }: &Cli) {
+    let (remote, runs) =
+        (matches!(action, Action::Console | Action::Operator(_)), matches!(action, Action::Run { .. }));
+    let unused = [
+        ("--url", connection.url.is_some() && !remote),
+        ("--state", connection.state.is_some() && !remote && !runs),
+        ("--json", *json && (runs || matches!(action, Action::Sim { .. }))),
+    ];
+    if let Some((option, _)) = unused.into_iter().find(|(_, unused)| *unused) {
+        Cli::command()
+            .error(clap::error::ErrorKind::ArgumentConflict, format!("{option} is not for this command"))
+            .exit();
+    }
+}
+
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    check_usage(&cli);
+    let outcome = match cli.action {
+        Action::Run { path, listen, simulate } => local::run(&path, cli.connection.state(), listen, simulate),
+        Action::Sim { path, script, beats, clock } => local::sim(&path, script.as_deref(), beats, clock),
+        Action::Build { file, output, translation } => local::build(&file, output, translation),
+        Action::Check { path } => local::check(&path),
+        Action::Dis { file, translation } => local::dis(&file, translation),
+        Action::Console => remote::console(&cli.connection, cli.json),
+        Action::Operator(command) => remote::command(&cli.connection, &command, cli.json),
+    };
+    if print(outcome, cli.json) { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
