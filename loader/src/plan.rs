@@ -21,6 +21,9 @@ pub struct Plan {
     pub tags: Vec<String>,
     pub jobs: Vec<JobEffect>,
     pub warnings: Vec<String>,
+    /// The load is for later, when the jobs will have moved on.
+    #[serde(skip)]
+    pub(crate) waits: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -84,7 +87,7 @@ impl fmt::Display for Plan {
             .jobs
             .iter()
             .map(|each| format!("{}: {}", job_ranges(each.jobs.iter().copied().map(JobNo)), each.effect));
-        part(f, "Jobs", jobs, 0)?;
+        part(f, if self.waits { "Jobs, if they were still where they are now" } else { "Jobs" }, jobs, 0)?;
         part(f, "Take care", self.warnings.iter().cloned(), 0)
     }
 }

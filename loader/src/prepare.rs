@@ -17,7 +17,7 @@ use crate::plan::{JobEffect, job_ranges};
 use crate::{Catalog, Fate, Fates, Item, Plan, Request, Undo};
 
 /// The items named for a job that is using more than this many that change.
-const ITEMS_NAMED: usize = 4;
+const ITEMS_NAMED: usize = 5;
 
 /// A load that has passed every check that can be made beforehand.
 #[derive(Clone, Debug)]
@@ -69,7 +69,7 @@ impl Catalog {
             next: Catalog { world: request.world.clone(), rules: BTreeMap::new(), ..self.clone() },
             program: Program { generation, serial, ..(*self.program).clone() },
             found: Diagnostics::default(),
-            plan: Plan::default(),
+            plan: Plan { waits: request.when.is_some(), ..Plan::default() },
             tag_change: None,
             removed_tags: Vec::new(),
             rekinded_tags: Vec::new(),
@@ -116,7 +116,8 @@ impl<L: Live> Planner<'_, L> {
     }
 
     fn changes_something(&self) -> bool {
-        let may_write = self.request.deferred && !self.writes.is_empty();
+        // By the time that a waiting load is made, an item that holds its new value now may hold another.
+        let may_write = self.request.when.is_some() && !self.writes.is_empty();
         self.changes_source() || may_write || !self.changed_cells.is_empty() || !self.redirected.is_empty()
     }
 
@@ -141,11 +142,19 @@ impl<L: Live> Planner<'_, L> {
         }
         // A waiting load may land while this one is planned, which is then planned again.
         let serial = self.now.program.serial;
-        let views = each_job(self.live, move |machine, job| {
+        let mut views = each_job(self.live, move |machine, job| {
             let concerned =
                 machine.program().serial == serial && machine.versions_of(job).any(|id| watched.contains(&id));
             concerned.then(|| machine.view(job, false).ok()).flatten()
         });
+
+        // The job that the load waits for will have come back from the calls inside the one with that label.
+        if let Some((job, label)) = &self.request.when
+            && let Some(view) = views.iter_mut().find(|view| view.number == *job)
+            && let Some(level) = view.calls.iter().rposition(|call| view.version(call).code.label(label).is_some())
+        {
+            view.calls.truncate(level + 1);
+        }
 
         let mut fates = Fates::new(&self.program);
         let mut moves: BTreeMap<(VersionId, Option<Fate>), Vec<JobNo>> = BTreeMap::new();
@@ -181,6 +190,11 @@ impl<L: Live> Planner<'_, L> {
             self.plan
                 .jobs
                 .push(JobEffect { jobs: jobs.iter().map(|job| job.0).collect(), effect: format!("{name} {effect}") });
+        }
+        if !readers.is_empty() && self.request.when.is_none() && !self.request.rolling_back {
+            let jobs = job_ranges(readers.values().flatten().copied().collect::<BTreeSet<JobNo>>());
+            let advice = "--when JOB:LABEL holds a load back until a batch is over";
+            self.plan.warnings.push(format!("{jobs} may go on with a mix of old and new values; {advice}"));
         }
         for (used, jobs) in readers {
             let mut names: Vec<String> = used.iter().take(ITEMS_NAMED).map(|&at| self.written[at].name()).collect();
@@ -264,8 +278,10 @@ impl Prepared {
             let unconverted = retyped.get(&cell.column).and_then(|(.., old)| old.get(cell.row, cell.index));
             undo.overwritten.push(Item { value: unconverted.unwrap_or_else(|| value.clone()), ..item });
         }
-        // Where one item was written twice, what it held first is what goes back last.
-        undo.overwritten.reverse();
+        // Where one item was written twice, what it held first is what goes back.
+        let mut seen = BTreeSet::new();
+        undo.overwritten
+            .retain(|item| seen.insert((Arc::clone(&item.plist), Arc::clone(&item.field), item.instance, item.index)));
         for (key, ty, old) in retyped.into_values() {
             let rows = next.program.table(&key.plist).into_iter().flat_map(|table| &table.rows);
             for ((&instance, &row), index) in rows.flat_map(|row| (0..old.stride()).map(move |index| (row, index))) {

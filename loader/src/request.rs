@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use tactus_bytecode::Verified;
-use tactus_vm::{Generation, Value};
+use tactus_vm::{Generation, JobNo, Value};
 
 use crate::{Catalog, Loaded, Site, World};
 
@@ -58,8 +58,8 @@ pub struct Request {
     pub(crate) rolling_back: bool,
     /// It must be possible to take it back, whatever happens.
     pub trial: bool,
-    /// It will be applied later, when an item that holds its new value now may hold another.
-    pub deferred: bool,
+    /// It will be applied later, when this job stands at this label.
+    pub when: Option<(JobNo, String)>,
     /// It takes back the trial that made this generation.
     pub(crate) rejects: Option<Generation>,
 }
@@ -102,7 +102,7 @@ impl Request {
             unconverted: Vec::new(),
             rolling_back: false,
             trial: false,
-            deferred: false,
+            when: None,
             rejects: None,
         }
     }
@@ -145,7 +145,7 @@ impl Request {
             unconverted: undo.rounded.clone(),
             rolling_back: true,
             trial: false,
-            deferred: false,
+            when: None,
             rejects: rejected.then_some(undo.generation),
         }
     }

@@ -1,1 +1,10 @@
+mod cases;
+mod command_line;
+mod diagnostics;
 mod generated;
+mod live;
+mod load_model;
+mod modules;
+mod plans;
+mod programs;
+mod support;

@@ -122,7 +122,7 @@ impl Machine {
     pub fn hold(&mut self, number: JobNo, why: HoldReason) -> Result<(), Fault> {
         if self.job(number)?.held.is_none() {
             let position = self.position(number);
-            self.say(number, MessageKind::Notice, format_args!("{why} at {position}"));
+            self.say(number, MessageKind::Notice, format_args!("{why}, before {position}"));
             self.stop(number, why);
         }
         Ok(())

@@ -73,8 +73,10 @@ impl Controller {
         }
         let (word, sentence) = outcome(&loads, order, &fate, for_real);
         let json = json!({ "outcome": word, "generation": loads.catalog.generation().0, "plan": plan });
-        let only_text = plan == Plan::default() && !matches!(fate, Fate::NoChange);
-        let plan = if only_text { "No code or value changes.\n".to_owned() } else { plan.to_string() };
+        let mut plan = plan.to_string();
+        if plan.is_empty() && !matches!(fate, Fate::NoChange) {
+            plan.push_str("No code and no live value changes.\n");
+        }
         Ok((Reply::new(format!("{plan}{sentence}"), json), fate))
     }
 

@@ -151,7 +151,7 @@ impl Order {
                 (request, outfit) = (Request::rollback(&last.undo, loads.trial.is_some()), &last.outfit_before);
             }
         }
-        (request.trial, request.deferred) = (self.trial.is_some(), self.when.is_some());
+        (request.trial, request.when) = (self.trial.is_some(), self.when.clone().map(|at| (at.job, at.label)));
         Ok((request, Arc::clone(outfit)))
     }
 

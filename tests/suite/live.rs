@@ -1,0 +1,281 @@
+//! A controller on the wall clock, driven from outside as an operator would. Nothing here depends on how fast it goes.
+
+use std::io::{BufRead, BufReader};
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+
+use serde_json::{Value, json};
+
+use crate::load_model::two_modules;
+use crate::support::{Folder, Ran, assert_has, repository};
+
+pub struct Running {
+    pub folder: Folder,
+    child: Child,
+}
+
+#[track_caller]
+pub fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
+    let begun = Instant::now();
+    while !holds() {
+        assert!(begun.elapsed() < Duration::from_secs(60), "it never happened that {what}");
+        std::thread::sleep(Duration::from_millis(10));
+    }
+}
+
+impl Running {
+    pub fn start(folder: Folder, path: &str, options: &[&str]) -> Running {
+        let log = |name: &str| std::fs::File::create(folder.path(name)).unwrap();
+        let mut command = folder.command(&["run", path, "--state", "state", "--listen", "127.0.0.1:0"]);
+        let child = command.args(options).stdin(Stdio::null()).stdout(log("out")).stderr(log("err")).spawn().unwrap();
+        let mut running = Running { folder, child };
+        eventually("it listens", || {
+            assert!(running.child.try_wait().unwrap().is_none(), "{}", running.read("err"));
+            running.folder.path("state/address").exists()
+        });
+        running
+    }
+
+    fn of(source: &str, plant: &str) -> Running {
+        let plant = format!("heartbeat = '5ms'\nmodules = ['main.casl']\nstart = ['1 MAIN']\n{plant}");
+        Running::start(Folder::with(&[("main.casl", source), ("plant.toml", &plant)]), ".", &[])
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.folder.path(name)).unwrap_or_default()
+    }
+
+    /// With no --state: it is this user's only controller.
+    pub fn run(&self, line: &str) -> Ran {
+        self.folder.run(&line.split(' ').collect::<Vec<&str>>())
+    }
+
+    pub fn json(&self, line: &str) -> Value {
+        serde_json::from_str(&self.run(&format!("{line} --json")).ok()).unwrap()
+    }
+
+    #[track_caller]
+    pub fn wait_for(&self, name: &str, value: &str) {
+        eventually(&format!("{name} = {value}"), || self.run(&format!("get {name}")).out.trim() == value);
+    }
+
+    fn post(&self, token: Option<&str>, body: &str) -> (u16, Value) {
+        let agent: ureq::Agent = ureq::Agent::config_builder().http_status_as_error(false).proxy(None).build().into();
+        let mut request = agent.post(format!("{}/api/v1/commands", self.read("state/address").trim()));
+        if let Some(token) = token {
+            request = request.header("Authorization", format!("Bearer {}", token.trim()));
+        }
+        let mut response = request.send(body).unwrap();
+        (response.status().as_u16(), serde_json::from_str(&response.body_mut().read_to_string().unwrap()).unwrap())
+    }
+
+    fn command(&self, line: &str) -> (u16, Value) {
+        self.post(Some(&self.read("state/token")), &json!({ "command": line }).to_string())
+    }
+
+    pub fn signal(&self, signal: &str) {
+        assert!(
+            Command::new("sh").args(["-c", &format!("kill -{signal} {}", self.child.id())]).status().unwrap().success()
+        );
+    }
+
+    pub fn stop(&mut self, signal: &str) -> Option<i32> {
+        self.signal(signal);
+        self.child.wait().unwrap().code()
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        _ = self.child.kill();
+        _ = self.child.wait();
+    }
+}
+
+const COUNTER: &str = "PLISTDEF\nPLIST S = INT N, MESS NOTE\nSEQUENCE MAIN\nTOP:\nN = N + 1\nGOTO TOP\nENDSEQ\n";
+
+#[test]
+fn the_tour_of_the_readme() {
+    let folder = Folder::with(&[]);
+    std::os::unix::fs::symlink(repository().join("samples"), folder.path("samples")).unwrap();
+    let plant = Running::start(folder, "samples/reactor", &[]);
+    plant.wait_for("JOB(1).SEQUENCE", "CHARGE");
+    let readme = std::fs::read_to_string(repository().join("README.md")).unwrap();
+    let tour = readme.split("## A one-minute tour").nth(1).unwrap().split("\n## ").next().unwrap();
+    let commands = tour
+        .lines()
+        .filter_map(|line| line.strip_prefix("tactus "))
+        .map(|line| line.split(" #").next().unwrap().trim());
+    let printed: String = commands.map(|line| plant.run(line).ok()).collect();
+    for wanted in [
+        "\"matt emulsion\" -> \"gloss enamel\"",
+        "loaded as generation 2",
+        "job 1 is HELD at",
+        "OLD: version 1 of METHOD",
+    ] {
+        assert_has(&printed, wanted);
+    }
+}
+
+#[test]
+fn it_stops_cleanly_on_either_signal_and_outlasts_its_terminal() {
+    for signal in ["INT", "TERM"] {
+        let mut plant = Running::of(COUNTER, "");
+        plant.signal("HUP");
+        assert_eq!(plant.json("status")["generation"], 1);
+        assert_eq!(plant.stop(signal), Some(0));
+        assert_has(&plant.read("err"), "stopped after");
+        assert_has(&plant.run("status").refused(), "no controller is running");
+    }
+}
+
+#[test]
+fn beats_that_are_overrun_are_counted_and_not_made_up() {
+    let plant = Running::of(COUNTER, "");
+    plant.run("status").ok();
+    plant.signal("STOP");
+    std::thread::sleep(Duration::from_millis(200));
+    plant.signal("CONT");
+    eventually("an alarm says so", || plant.run("alarms").ok().contains("missed beats"));
+    eventually("they are all counted", || plant.json("status")["missed_beats"].as_u64().unwrap() >= 30);
+    let status = plant.json("status");
+    let [beats, missed, elapsed] = ["beats", "missed_beats", "elapsed_ms"].map(|key| status[key].as_u64().unwrap());
+    assert_eq!((beats + missed - 1) * 5, elapsed);
+}
+
+#[test]
+fn http_needs_the_token_which_only_its_owner_can_read() {
+    let plant = Running::of(COUNTER, "");
+    let mode =
+        std::os::unix::fs::PermissionsExt::mode(&plant.folder.path("state/token").metadata().unwrap().permissions());
+    assert_eq!(mode & 0o777, 0o600);
+    for token in [None, Some("guess"), Some("")] {
+        assert_eq!(plant.post(token, r#"{"command": "hold 1"}"#).0, 401);
+    }
+    assert_eq!(
+        plant.command("get JOB(1).STATE"),
+        (200, json!({ "name": "JOB(1).STATE", "value": "ACTIVE", "text": "ACTIVE" }))
+    );
+    assert_eq!([plant.command("continue 1").0, plant.command("hlod 1").0], [409, 400]);
+    assert_eq!(plant.post(Some(&plant.read("state/token")), "hold 1").0, 400);
+
+    let outside = Folder::with(&[("secret.casl", "hidden words")]);
+    let (status, reply) = plant.command(&format!("load {}", outside.path("secret.casl").display()));
+    assert!(status == 409 && !reply.to_string().contains("hidden"), "{reply}");
+    assert_eq!(plant.command("load main.casl").1["outcome"], "unchanged");
+
+    let url = plant.read("state/address");
+    assert_has(&plant.run(&format!("status --url {} --token wrong", url.trim())).refused(), "token");
+    plant.run(&format!("hold 1 --url={} --token {}", url.trim(), plant.read("state/token").trim())).ok();
+    assert_has(&plant.run("log").ok(), "tester: hold 1: job 1 is HELD");
+}
+
+#[test]
+fn a_state_folder_has_one_controller_and_it_listens_on_loopback() {
+    let mut plant = Running::of(COUNTER, "");
+    assert_has(&plant.run("run . --state state --listen 127.0.0.1:0").refused(), "another controller");
+    assert_has(&plant.run("run . --state other --listen 0.0.0.0:0").refused(), "not a loopback address");
+    plant.run("--state state status").ok();
+    plant.stop("KILL");
+    assert_has(&plant.run("status --state state").refused(), "no controller is running on state");
+}
+
+#[test]
+fn text_goes_through_the_shell_as_it_is() {
+    let plant = Running::of(&format!("{COUNTER}SEQUENCE SAY(MESS M)\nNOTE = M\nENDSEQ\n"), "");
+    for text in [
+        "two  spaces ",
+        "\"quoted\"",
+        "a \" b (",
+        "back\\slash\\",
+        "--json",
+        "",
+        "x --json",
+        "line\nbreak",
+        "-5",
+        "Grün",
+    ] {
+        plant.folder.run(&["set", "S.NOTE", "--", text]).ok();
+        assert_eq!(plant.json("get S.NOTE")["value"], text);
+    }
+    plant.folder.run(&["start", "2", "SAY(\"a, b\")"]).ok();
+    plant.wait_for("S.NOTE", "a, b");
+    assert_eq!(
+        plant.folder.run_with_input(&["console"], "set S.NOTE -x y\nget s.note\n").ok().lines().last(),
+        Some("-x y")
+    );
+}
+
+#[test]
+fn a_job_asks_is_answered_and_writes_its_report_to_a_file() {
+    let source = "SEQUENCE MAIN\nLOCAL MESS WHO\nTEXT \"Name? #128#\"\nREAD WHO\nTEXT WHO\nDEVOUT 2\nTEXT \"by \", WHO, \"#10#\"\nENDSEQ\n";
+    let plant = Running::of(source, "[streams]\n2 = { file = 'reports.txt' }");
+    plant.wait_for("JOB(1).STATE", "WAITING");
+    assert_eq!(plant.json("jobs")["jobs"][0]["waits_for"], "an answer (MESS) to \"Name?\"");
+    plant.run("answer 1 Ann \x1b[2J").ok();
+    eventually("the report is written", || plant.read("reports.txt") == "by Ann \x1b[2J\n");
+    assert!(!plant.read("out").contains('\x1b') && !plant.read("err").contains('\x1b'));
+}
+
+#[test]
+fn a_trial_and_a_waiting_load_end_by_themselves() {
+    let source = |dose: u32| {
+        format!("PLISTDEF\nPLIST R = INT DOSE\nDATA\nR(1) = {dose}\nSEQUENCE MAIN\nHOLD\nTOP:\nHOLD\nENDSEQ\n")
+    };
+    let plant = Running::of(&source(1), "");
+    plant.wait_for("JOB(1).STATE", "HELD");
+    plant.folder.write("main.casl", source(2));
+    plant.run("load main.casl --trial 50ms").ok();
+    eventually("it is rolled back", || plant.read("err").contains("is rolled back: its time was up"));
+    assert_eq!(plant.run("get R.DOSE").ok(), "1\n");
+    plant.run("load main.casl --when 1:TOP").ok();
+    eventually("it is loaded", || plant.read("err").contains("generation 4 is loaded"));
+    assert_eq!(plant.run("get R.DOSE").ok(), "2\n");
+}
+
+/// Elsewhere, a panel froze after an on-line change had moved its variables.
+#[test]
+fn a_watch_follows_a_new_generation_unasked() {
+    let plant = Running::of("PLISTDEF\nPLIST R = INT A, B\nDATA\nR(1) = 1, 2\nSEQUENCE MAIN\nENDSEQ\n", "");
+    let mut watch = plant.folder.command(&["watch", "R.B"]).stdout(Stdio::piped()).spawn().unwrap();
+    let mut lines = BufReader::new(watch.stdout.take().unwrap()).lines().map(Result::unwrap);
+    let before = lines.next();
+    plant.folder.write("main.casl", "PLISTDEF\nPLIST R = NUM B, C, INT A\nDATA\nR(1) = 2.5, 9, 1\n");
+    let loaded = plant.run("load main.casl");
+    let after = (loaded.status == Some(0)).then(|| lines.next()).flatten();
+    watch.kill().and_then(|()| watch.wait()).unwrap();
+    assert!(before.unwrap().ends_with("R.B = 2") && after.unwrap().ends_with("R.B = 2.5"));
+}
+
+/// Elsewhere, redeploying a program that used I/O crashed the runtime.
+#[test]
+fn two_engineers_load_at_once_while_valves_travel() {
+    let plant = "heartbeat = '2ms'\nmodules = ['0/main.casl', '0/other.casl', 'io.casl']\nstart = ['1 MAIN', '2 STROKE', '9 WATCH']\n\
+                 [tags]\nV = { kind = 'valve', travel = '4ms' }\nL = { kind = 'analog', sim = { rate = { V = 1 } } }";
+    let folder = two_modules(4, plant);
+    let stroke =
+        |n: u32| format!("SEQUENCE STROKE\nTOP:\nX2 = {n}\nOPENCK 'V\nCLOSECK 'V\nX1 = X1 + 1\nGOTO TOP\nENDSEQ\n");
+    folder.write("io.casl", stroke(0));
+    (0..4).for_each(|n| folder.write(&format!("{n}/io.casl"), stroke(n)));
+    let plant = Running::start(folder, ".", &[]);
+    let engineer = |variants: [u32; 2]| {
+        let load = |n: u32| plant.command(&format!("load {n}/main.casl {n}/other.casl {n}/io.casl --at TOP"));
+        let replies = variants
+            .into_iter()
+            .cycle()
+            .take(40)
+            .map(load)
+            .inspect(|(status, reply)| assert_eq!(*status, 200, "{reply}"));
+        replies.map(|(_, reply)| reply["generation"].as_u64().unwrap()).collect::<Vec<u64>>()
+    };
+    let mut generations = std::thread::scope(|scope| {
+        [[1, 2], [3, 0]].map(|own| scope.spawn(move || engineer(own))).map(|it| it.join().unwrap()).concat()
+    });
+    generations.sort_unstable();
+    assert_eq!(generations, (2..82).collect::<Vec<u64>>());
+    assert_eq!(plant.run("get JOB(9).X4").ok(), "0\n");
+    eventually("old code is freed", || plant.json("status")["old_versions"] == 0);
+    let strokes = plant.json("get JOB(2).X1")["value"].as_u64();
+    eventually("the valve still strokes", || plant.json("get JOB(2).X1")["value"].as_u64() > strokes);
+    assert!(!plant.run("alarms").ok().contains("V is"));
+}

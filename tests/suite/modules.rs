@@ -1,0 +1,145 @@
+//! Modules: what the translator emits, what the optimiser does to it, and what a damaged file can do.
+
+use std::sync::Arc;
+
+use proptest::prelude::*;
+use proptest::sample::Index;
+use tactus_bytecode::{Module, SourceFile, Verified, envelope, listing};
+use tactus_compiler::{Includes, Language, Optimise, translate};
+use tactus_controller::NamedModule;
+
+use crate::cases::cases;
+use crate::programs::{PLANT, program};
+use crate::support::{Folder, assert_has, repository, seeded, simulate};
+
+struct Alone;
+
+impl Includes for Alone {
+    fn include(&mut self, _: &SourceFile, _: &str) -> Result<Arc<SourceFile>, String> {
+        Err("there are no other files".to_owned())
+    }
+}
+
+fn build(source: &str, optimise: Optimise) -> Result<Verified, String> {
+    let translation = translate(Language::Casl, SourceFile::new("main.casl", source), &mut Alone, optimise);
+    translation.map(|translation| translation.module).map_err(|errors| errors.to_string())
+}
+
+/// All that can be seen of a module's first beats, with an operator who steps it, and skips over its faults.
+fn behaviour(module: &Verified, plant: &Folder) -> Option<Vec<String>> {
+    let mut project = plant.project();
+    project.modules = vec![NamedModule { name: "main".to_owned(), module: module.clone() }];
+    let (mut sim, mut seen) = (simulate(&project).ok()?, Vec::new());
+    let steering = [
+        "",
+        "",
+        "stepon 1 Z",
+        "",
+        "hold 1",
+        "step 1 --line",
+        "step 1 --line",
+        "step 1",
+        "continue 1",
+        "divert 1 A",
+        "",
+    ];
+    for command in steering {
+        sim.run(1).unwrap();
+        for line in ["job 1", "job 2", "data export S", "tags", command] {
+            seen.push(sim.command(line, "").map_or_else(|why| why.summary(), |reply| reply.text));
+        }
+        seen.push(std::mem::take(&mut sim.terminal.0.lock().unwrap()));
+    }
+    Some(seen)
+}
+
+/// Changes some bytes of a module's body, and gives it a checksum that matches.
+fn damaged(module: &Verified, damage: &[(Index, u8)]) -> Vec<u8> {
+    let bare = Module { files: vec![SourceFile::new("m", "")], ..Module::clone(module) };
+    let mut body = envelope::MODULE.open(&envelope::MODULE.encode(&bare)).unwrap().to_vec();
+    for (place, byte) in damage {
+        let byte_there = place.get_mut(&mut body);
+        *byte_there = if byte % 2 == 0 { *byte / 2 } else { byte_there.wrapping_add(*byte % 8).wrapping_sub(4) };
+    }
+    envelope::MODULE.seal(&body)
+}
+
+proptest! {
+    #![proptest_config(seeded(100))]
+
+    #[test]
+    fn what_is_emitted_verifies_and_survives_encoding(source in program()) {
+        for optimise in [Optimise::Yes, Optimise::No] {
+            let module = build(&source, optimise).map_err(TestCaseError::fail)?;
+            prop_assert_eq!(Verified::decode(&module.encode()), Ok(module));
+        }
+    }
+
+    #[test]
+    fn the_optimiser_changes_no_output_fault_or_phase(source in program()) {
+        let plant = Folder::with(&[("plant.toml", PLANT)]);
+        let [with, without] = [Optimise::Yes, Optimise::No].map(|how| behaviour(&build(&source, how).unwrap(), &plant).unwrap());
+        for (with, without) in with.iter().zip(&without) {
+            prop_assert_eq!(with, without, "\n{}", source);
+        }
+    }
+
+    #[test]
+    fn a_damaged_module_is_refused_or_runs(source in program(), damages in prop::collection::vec(prop::collection::vec(any::<(Index, u8)>(), 1..3), 12)) {
+        let (module, plant) = (build(&source, Optimise::Yes).unwrap(), Folder::with(&[("plant.toml", PLANT)]));
+        for damage in damages {
+            match Verified::decode(&damaged(&module, &damage)) {
+                Ok(accepted) => {
+                    prop_assert!(!listing(&accepted).is_empty());
+                    behaviour(&accepted, &plant);
+                }
+                Err(why) => prop_assert!(!why.0.is_empty()),
+            }
+        }
+    }
+
+    #[test]
+    fn a_damaged_source_translates_or_gets_located_errors(case in any::<Index>(), cuts in prop::collection::vec(any::<(Index, Index, u8)>(), 1..4)) {
+        let mut source: Vec<char> = case.get(&cases(&["casl", "beat"])).files["main.casl"].chars().chain(['\n']).collect();
+        for (to, from, length) in cuts {
+            let (to, from, length) = (to.index(source.len()), from.index(source.len()), usize::from(length % 12));
+            let piece: Vec<char> = source.iter().skip(from).take(length).copied().collect();
+            source.splice(to..(to + length / 2).min(source.len() - 1), piece);
+        }
+        if let Err(errors) = build(&String::from_iter(source), Optimise::Yes) {
+            prop_assert!(errors.contains("main.casl:") && !errors.contains("does not verify"), "{}", errors);
+        }
+    }
+}
+
+#[test]
+fn any_change_to_a_module_file_is_caught() {
+    let bytes = build("SEQUENCE MAIN\n  TEXT \"hello\"\nENDSEQ\n", Optimise::Yes).unwrap().encode();
+    for at in 0..bytes.len() {
+        let mut changed = bytes.clone();
+        changed[at] ^= 0x10;
+        assert!(Verified::decode(&changed).is_err() && Verified::decode(&bytes[..at]).is_err(), "byte {at}");
+    }
+}
+
+/// Each fixture is a module as a release built it, with what it must print for ever.
+#[test]
+fn every_module_format_still_runs() {
+    for format in 1..=envelope::MODULE.version {
+        let fixture = repository().join(format!("tests/fixtures/module-format-{format}"));
+        let printed = Folder::with(&[]).run_with_input(&["sim", fixture.to_str().unwrap()], "12\nY\n").ok();
+        assert_eq!(printed, std::fs::read_to_string(fixture.join("stdout")).unwrap());
+    }
+}
+
+#[test]
+fn a_module_of_a_later_format_is_refused() {
+    let mut bytes = build("SEQUENCE MAIN\nENDSEQ\n", Optimise::Yes).unwrap().encode();
+    bytes[4] = 200;
+    let folder = Folder::with(&[]);
+    folder.write("later.tmod", bytes);
+    assert_has(
+        &folder.run(&["sim", "later.tmod"]).refused(),
+        "later.tmod cannot be used: it is a module of format 200",
+    );
+}

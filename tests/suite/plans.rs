@@ -1,0 +1,44 @@
+//! What an engineer is shown before and after a load, word for word.
+
+use insta::assert_snapshot;
+
+use crate::support::Folder;
+
+const BEFORE: &str = "\
+PLISTDEF
+PLIST R = NUM SUGAR, WATER, INT MADE, SPARE
+DATA
+R(1) = 10, 200
+SEQUENCE MAIN
+TOP:
+  CALL BATCH
+  MADE = MADE + 1
+  GOTO TOP
+ENDSEQ
+SEQUENCE BATCH
+  OPEN 'XV1
+  DELAYS SUGAR
+  CLOSE 'XV1
+ENDSEQ
+SEQUENCE RINSE
+ENDSEQ
+";
+
+#[test]
+fn from_the_difference_to_the_history() {
+    let after = BEFORE
+        .replace("SPARE", "SALT")
+        .replace("10, 200", "4, 250")
+        .replace("MADE + 1", "MADE + 1 / SALT")
+        .replace("  CLOSE 'XV1\n", "  CLOSE 'XV1\n  WRITE 1 \"sugar is in\"\n")
+        .replace("RINSE", "FLUSH");
+    let script = "beat 2\nset R.WATER 180\ndiff v2/main.casl\nload v2/main.casl --dry-run\nload v2/main.casl --at TOP --rehearse 20\n\
+                  load v2/main.casl --when 1:TOP\nstatus\ncancel\nload v2/main.casl --at TOP --trial 1m\njobs\njob 1\nstatus\n\
+                  beat 20\njobs\nalarms\nhistory\nload main.casl\n";
+    let plant = "heartbeat = '1s'\nmodules = ['main.casl']\nstart = ['1 MAIN']\n[tags.XV-1]\nkind = 'valve'\n";
+    let folder =
+        Folder::with(&[("main.casl", BEFORE), ("v2/main.casl", &after), ("plant.toml", plant), ("script", script)]);
+    let ran = folder.run(&["sim", ".", "--script", "script"]);
+    assert_eq!(ran.status, Some(0), "{}", ran.err);
+    assert_snapshot!(ran.err);
+}
