@@ -1,6 +1,7 @@
 //! The one way in which any part of tactus says that its input is wrong.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::fmt::{self, Write};
 use std::ops::Range;
 
@@ -56,8 +57,9 @@ impl Diagnostic {
 
     /// Makes the hint a likely spelling of `wrong`, if one of `known` is near enough.
     pub fn suggest<S: AsRef<str>>(mut self, wrong: &str, known: impl IntoIterator<Item = S>) -> Diagnostic {
-        if let Some(name) = nearest(wrong, known) {
-            self.hint = Some(format!("did you mean `{name}`?"));
+        let names = likeliest(wrong, known);
+        if !names.is_empty() {
+            self.hint = Some(format!("did you mean `{}`?", names.join("` or `")));
         }
         self
     }
@@ -65,14 +67,21 @@ impl Diagnostic {
 
 /// The name that `wrong` is most likely a misspelling of.
 pub fn nearest<S: AsRef<str>>(wrong: &str, known: impl IntoIterator<Item = S>) -> Option<String> {
+    likeliest(wrong, known).into_iter().next()
+}
+
+/// A few names, which are as near as each other.
+fn likeliest<S: AsRef<str>>(wrong: &str, known: impl IntoIterator<Item = S>) -> Vec<String> {
     let wrong = wrong.to_uppercase();
     let allowed = (wrong.len() / 3).clamp(1, 3);
     let near = known.into_iter().filter(|name| name.as_ref().len().abs_diff(wrong.len()) <= allowed);
-    near.filter(|name| name.as_ref().len() <= 100)
+    let near: BTreeSet<(usize, String)> = near
+        .filter(|name| name.as_ref().len() <= 100)
         .map(|name| (strsim::osa_distance(&wrong, &name.as_ref().to_uppercase()), name.as_ref().to_owned()))
         .filter(|(distance, _)| *distance <= allowed && *distance < wrong.len())
-        .min()
-        .map(|(_, name)| name)
+        .collect();
+    let least = near.first().map(|(distance, _)| *distance);
+    near.into_iter().take_while(|(distance, _)| Some(*distance) == least).map(|(_, name)| name).take(3).collect()
 }
 
 /// Text with the characters that would steer a terminal spelt out. Line ends and tabs stay.
@@ -100,13 +109,13 @@ impl fmt::Display for Diagnostic {
         let mut shown = Shown(Vec::new());
         if let Some(place) = &self.place {
             match shown.add(place) {
-                Some(file) => report.labels.push(report::Label::primary(file, place.range.clone())),
+                Some(file) => report.labels.push(report::Label::primary(file, marked(place))),
                 None => report.notes.push(format!("at {place}")),
             }
         }
         for (place, why) in &self.related {
             match shown.add(place) {
-                Some(file) => report.labels.push(report::Label::secondary(file, place.range.clone()).with_message(why)),
+                Some(file) => report.labels.push(report::Label::secondary(file, marked(place)).with_message(why)),
                 None => report.notes.push(format!("{place}: {why}")),
             }
         }
@@ -115,6 +124,11 @@ impl fmt::Display for Diagnostic {
         let text = term::emit_into_string(&config, &shown, &report).map_err(|_| fmt::Error)?;
         f.write_str(&printable(text.trim_end()))
     }
+}
+
+/// A line's ending is marked where the line ends, not as a span over two.
+fn marked(place: &Place) -> Range<usize> {
+    place.range.start..place.range.start + place.text().trim_end_matches('\n').len()
 }
 
 /// The places of one diagnostic. Each counts as a file, so that each gets its own `file:line:column`.

@@ -11,7 +11,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
-use tactus_bytecode::{Diagnostics, Opcode};
+use tactus_bytecode::{Diagnostics, Opcode, envelope};
 use tactus_controller::{Disk, Optimise, read_module};
 
 use crate::support::{Folder, repository};
@@ -25,7 +25,7 @@ pub fn cases(folders: &[&str]) -> Vec<Case> {
     let entries =
         folders.iter().flat_map(|name| std::fs::read_dir(repository().join("tests/cases").join(name)).unwrap());
     let paths: BTreeSet<PathBuf> = entries.map(|entry| entry.unwrap().path()).collect();
-    paths.into_iter().map(Case::read).collect()
+    paths.into_iter().filter(|path| path.extension().unwrap() == "case").map(Case::read).collect()
 }
 
 impl Case {
@@ -38,7 +38,8 @@ impl Case {
             }
         }
         let tags = files.remove("tags.toml").unwrap_or_default();
-        let plant = format!("heartbeat = \"1s\"\nmodules = [\"main.casl\"]\nstart = [\"1 MAIN\"]\n{tags}");
+        let module = if files.contains_key("main.casl") { "main.casl".into() } else { path.with_extension("tmod") };
+        let plant = format!("heartbeat = '1s'\nmodules = [{module:?}]\nstart = ['1 MAIN']\n{tags}");
         files.entry("plant.toml".to_owned()).or_insert(plant);
         Case { path, files }
     }
@@ -82,7 +83,9 @@ impl Case {
 
 fn run(folder: &str) {
     let failure = |case: Case| case.judge().err().map(|why| format!("{}: {why}", case.path.display()));
-    let failures: Vec<String> = cases(&[folder]).into_iter().filter_map(failure).collect();
+    let cases = cases(&[folder]);
+    assert!(!cases.is_empty());
+    let failures: Vec<String> = cases.into_iter().filter_map(failure).collect();
     assert!(failures.is_empty(), "{}", failures.join("\n\n"));
 }
 
@@ -104,6 +107,12 @@ fn plant() {
 #[test]
 fn replace() {
     run("replace");
+}
+
+/// Each fixture is a case whose module is the file beside it, as a release built it. They are never built again.
+#[test]
+fn every_module_format_still_runs() {
+    (1..=envelope::MODULE.version).for_each(|format| run(&format!("../fixtures/module-format-{format}")));
 }
 
 #[test]

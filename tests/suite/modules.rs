@@ -10,7 +10,7 @@ use tactus_controller::NamedModule;
 
 use crate::cases::cases;
 use crate::programs::{PLANT, program};
-use crate::support::{Folder, assert_has, repository, seeded, simulate};
+use crate::support::{Folder, assert_has, seeded, simulate};
 
 struct Alone;
 
@@ -119,16 +119,6 @@ fn any_change_to_a_module_file_is_caught() {
         let mut changed = bytes.clone();
         changed[at] ^= 0x10;
         assert!(Verified::decode(&changed).is_err() && Verified::decode(&bytes[..at]).is_err(), "byte {at}");
-    }
-}
-
-/// Each fixture is a module as a release built it, with what it must print for ever.
-#[test]
-fn every_module_format_still_runs() {
-    for format in 1..=envelope::MODULE.version {
-        let fixture = repository().join(format!("tests/fixtures/module-format-{format}"));
-        let printed = Folder::with(&[]).run_with_input(&["sim", fixture.to_str().unwrap()], "12\nY\n").ok();
-        assert_eq!(printed, std::fs::read_to_string(fixture.join("stdout")).unwrap());
     }
 }
 

@@ -153,7 +153,15 @@ impl Emitter {
             Step::Mark(mark) => this.place_mark(*mark),
             Step::Assign(to, value) => this.assign(to, value),
             Step::Find(to, plist, number) => this.find_instance(reg(*to), plist, number),
-            Step::Branch(condition, when, to) => this.branch(condition, *when, *to),
+            Step::Branch(condition, when, to) => {
+                this.branch(condition, *when, *to);
+                // A test that has been worked out already is still a statement to step to.
+                if this.starts.is_some() {
+                    let next = this.new_mark();
+                    this.push(Op::Jump { to: target(next) });
+                    this.place_mark(next);
+                }
+            }
             Step::Do(opcode, inputs) => this.instruction(*opcode, None, inputs),
         });
     }

@@ -51,9 +51,11 @@ fn test_at_the_bottom(code: &mut [Emitted], pc: usize) {
 
 fn shorten_jump(code: &mut [Emitted], pc: usize) {
     let Some(to) = code[pc].op.target().filter(|to| to.index() > pc) else { return };
+    // In the middle of a statement, a copy of RETURN would give its own line to all that follows.
+    let ends_statement = code[pc + 1].starts.is_some() || matches!(code[pc + 1].op, Op::Label { .. });
     match (&code[pc], &code[to.index()]) {
         (_, &Emitted { op: Op::Jump { to: further }, starts: None }) => retarget(&mut code[pc].op, |_| further.0),
-        (Emitted { op: Op::Jump { .. }, starts: None }, &Emitted { op: Op::Return {}, starts }) => {
+        (Emitted { op: Op::Jump { .. }, starts: None }, &Emitted { op: Op::Return {}, starts }) if ends_statement => {
             code[pc] = Emitted { op: Op::Return {}, starts };
         }
         _ => {}
