@@ -131,9 +131,11 @@ impl Eq for Real {}
 
 impl Real {
     /// The nearest INT, halves away from zero, if there is one.
+    #[inline]
     pub fn rounded(self) -> Option<i32> {
-        let nearest = f64::from(self.0).round();
-        (f64::from(i32::MIN)..=f64::from(i32::MAX)).contains(&nearest).then_some(nearest as i32)
+        // A double has the room to add a half exactly, or else the NUM is too small to matter.
+        let further = f64::from(self.0) + 0.5_f64.copysign(self.0.into());
+        (further > f64::from(i32::MIN) - 1.0 && further < f64::from(i32::MAX) + 1.0).then_some(further as i32)
     }
 }
 

@@ -3,7 +3,7 @@
 //! `run`, `sim` and a rehearsal share this one beat.
 
 use tactus_hal::{Driver, Models, Natives, Simulation};
-use tactus_vm::{Change, Foreign, JobNo, Machine, Millis, Now, Stale, Value};
+use tactus_vm::{Change, Foreign, JobNo, Machine, Meter, Millis, Now, Stale, Value};
 
 use crate::timing::Timing;
 
@@ -74,11 +74,11 @@ impl Core {
         self.timing.as_ref().map_or(0, |timing| timing.missed_beats)
     }
 
-    pub fn beat(&mut self, now: Now) {
+    pub fn beat(&mut self, now: Now, meter: &mut impl Meter) {
         self.simulation.read(&mut self.machine.plant, now.elapsed);
         match &mut self.natives {
-            Some(natives) => self.machine.beat(now, natives),
-            None => self.machine.beat(now, &mut Skipped),
+            Some(natives) => self.machine.beat(now, natives, meter),
+            None => self.machine.beat(now, &mut Skipped, meter),
         }
         self.simulation.write(&self.machine.plant, now.elapsed);
         self.try_gate();
@@ -88,7 +88,7 @@ impl Core {
     pub fn beat_after(&mut self, period: Millis) {
         let Now { elapsed, local } = self.machine.now();
         let step = if self.machine.beats() == 0 { Millis::ZERO } else { period };
-        self.beat(Now { elapsed: elapsed + step, local: local + step });
+        self.beat(Now { elapsed: elapsed + step, local: local + step }, &mut ());
     }
 
     /// Makes the whole load, or none of it.

@@ -52,7 +52,8 @@ impl Heartbeat {
         while !self.stopping.load(Ordering::Relaxed) {
             let started = Instant::now();
             let current = slot.max((started - first).as_millis() as u64 / period);
-            self.core.beat(Now { elapsed: Millis((current * period) as i64), local: wall_clock_now(&self.zone) });
+            self.core
+                .beat(Now { elapsed: Millis((current * period) as i64), local: wall_clock_now(&self.zone) }, &mut ());
             if let Some(timing) = &mut self.core.timing {
                 timing.missed_beats += current - slot;
                 timing.lateness.record(started.saturating_duration_since(due(slot)));

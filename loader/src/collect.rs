@@ -74,7 +74,7 @@ impl Catalog {
         program.serial += 1;
         idle.iter().for_each(|id| program.versions[id.index()] = None);
         next.forget_freed(&program);
-        next.program = Arc::new(program);
+        next.program = program.finished();
         let freed = dropped.into_iter().filter_map(|key| next.columns.remove(key));
         let columns = freed
             .map(|storage| ColumnChange { id: storage.id, column: Column::default(), carry: Carry::Nothing })

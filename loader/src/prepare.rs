@@ -60,14 +60,15 @@ pub(crate) struct Planner<'a, L> {
 impl Catalog {
     /// Plans a request against the live machine. There is no change if it asks for what is there already.
     pub fn prepare(&self, request: &Request, live: &impl Live) -> Result<(Prepared, Option<Change>), Diagnostics> {
-        let (generation, serial) = (Generation(self.program.generation.0 + 1), self.program.serial + 1);
+        let mut program = (*self.program).clone();
+        (program.generation, program.serial) = (Generation(program.generation.0 + 1), program.serial + 1);
         let mut planner = Planner {
             now: self,
             request,
             live,
             users: live.look(|machine| machine.users().to_vec()),
             next: Catalog { world: request.world.clone(), rules: BTreeMap::new(), ..self.clone() },
-            program: Program { generation, serial, ..(*self.program).clone() },
+            program,
             found: Diagnostics::default(),
             plan: Plan { waits: request.when.is_some(), ..Plan::default() },
             tag_change: None,
@@ -241,7 +242,7 @@ impl<L: Live> Planner<'_, L> {
         };
         let unheld = [self.removed_tags, self.rekinded_tags].concat();
         let Planner { idle, columns, writes, tag_change: tags, tag_cells, rejected, written, plan, .. } = self;
-        self.next.program = Arc::new(self.program);
+        self.next.program = self.program.finished();
         let change = Change {
             program: Arc::clone(&self.next.program),
             idle,

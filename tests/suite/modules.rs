@@ -26,10 +26,14 @@ fn build(source: &str, optimise: Optimise) -> Result<Verified, String> {
 }
 
 /// All that can be seen of a module's first beats, with an operator who steps it, and skips over its faults.
-fn behaviour(module: &Verified, plant: &Folder) -> Option<Vec<String>> {
+/// With `plain`, a breakpoint that is never reached keeps job 1 out of its threads.
+fn behaviour(module: &Verified, plant: &Folder, plain: bool) -> Option<Vec<String>> {
     let mut project = plant.project();
     project.modules = vec![NamedModule { name: "main".to_owned(), module: module.clone() }];
     let (mut sim, mut seen) = (simulate(&project).ok()?, Vec::new());
+    if plain {
+        sim.command("break 1 NEVER", "").unwrap();
+    }
     let steering = [
         "",
         "",
@@ -46,7 +50,10 @@ fn behaviour(module: &Verified, plant: &Folder) -> Option<Vec<String>> {
     for command in steering {
         sim.run(1).unwrap();
         for line in ["job 1", "job 2", "data export S", "tags", command] {
-            seen.push(sim.command(line, "").map_or_else(|why| why.summary(), |reply| reply.text));
+            seen.push(
+                sim.command(line, "")
+                    .map_or_else(|why| why.summary(), |reply| reply.text.replace("\n  breakpoint at label NEVER", "")),
+            );
         }
         seen.push(std::mem::take(&mut sim.terminal.0.lock().unwrap()));
     }
@@ -78,9 +85,18 @@ proptest! {
     #[test]
     fn the_optimiser_changes_no_output_fault_or_phase(source in program()) {
         let plant = Folder::with(&[("plant.toml", PLANT)]);
-        let [with, without] = [Optimise::Yes, Optimise::No].map(|how| behaviour(&build(&source, how).unwrap(), &plant).unwrap());
+        let [with, without] = [Optimise::Yes, Optimise::No].map(|how| behaviour(&build(&source, how).unwrap(), &plant, false).unwrap());
         for (with, without) in with.iter().zip(&without) {
             prop_assert_eq!(with, without, "\n{}", source);
+        }
+    }
+
+    #[test]
+    fn threads_do_what_the_plain_interpreter_does(source in program()) {
+        let (module, plant) = (build(&source, Optimise::Yes).unwrap(), Folder::with(&[("plant.toml", PLANT)]));
+        let [threaded, plain] = [false, true].map(|plain| behaviour(&module, &plant, plain).unwrap());
+        for (threaded, plain) in threaded.iter().zip(&plain) {
+            prop_assert_eq!(threaded, plain, "\n{}", source);
         }
     }
 
@@ -91,7 +107,7 @@ proptest! {
             match Verified::decode(&damaged(&module, &damage)) {
                 Ok(accepted) => {
                     prop_assert!(!listing(&accepted).is_empty());
-                    behaviour(&accepted, &plant);
+                    behaviour(&accepted, &plant, false);
                 }
                 Err(why) => prop_assert!(!why.0.is_empty()),
             }

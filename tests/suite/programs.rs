@@ -55,6 +55,9 @@ fn condition() -> Text {
         "I < 5",
         "J > 0",
         "I <= J",
+        "X1 < 3",
+        "X2 >= X1",
+        "X1 # Q.F",
     ]);
     let leaf = prop_oneof![compared(int), compared(num), plant];
     let tree = leaf.prop_recursive(2, 4, 2, |inner| {
@@ -86,6 +89,18 @@ fn simple() -> Text {
         "I = I + 1",
         "J = J - 1",
         "K = 3 - K",
+        "CALL LEAF(J, R) Q",
+        "CALL LEAF(I, 0.5) S(2)",
+        "CALL LEAF(X1, X2) S(K)",
+        "X1 = X1 + 1",
+        "X2 = X1",
+        "X1 = B",
+        "X2 = M",
+        "B = X1",
+        "X1 = 'A",
+        "R = X1.MVE",
+        "L(X1) = X1",
+        "B(X1) = B(K)",
         "FUTHOLD 2 Z",
         "CONTINUE 2",
         "DIVERT 2 A",
@@ -138,8 +153,10 @@ pub fn program() -> impl Strategy<Value = String> {
         })
     };
     (sequence("BODY"), sequence("SUB")).prop_map(|(body, sub)| {
-        "PLISTDEF\nPLIST S = INT F, INT(3) G, NUM H\nPLISTNUM\nS(1) = 1, 2, 3, 4, 0.5\nS(2)\nSEQNUM\nBODY(INT) S\nSUB(INT) S\n\
-         SEQUENCE MAIN\nA:\nCALL BODY(2) S(1)\nGOTO A\nENDSEQ\n"
+        "PLISTDEF\nPLIST S = INT F, INT(3) G, NUM H\nPLISTNUM\nS(1) = 1, 2, 3, 4, 0.5\nS(2)\nSEQNUM\nBODY(INT) S\nSUB(INT) S\nLEAF(INT, NUM) S\n\
+         SEQUENCE MAIN\nA:\nCALL BODY(2) S(1)\nGOTO A\nENDSEQ\n\
+         SEQUENCE LEAF(INT N, NUM R) Q\nIN:\nQ.H = R + N\nIF N > 0 AND N < 4\nCALL LEAF(N - 1, Q.H) Q\nEND\nQ.F = 6 / (N + 1)\nENDSEQ\n\
+         SEQUENCE UNUSED\nNEVER:\nENDSEQ\n"
             .to_owned()
             + &body
             + &sub

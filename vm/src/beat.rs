@@ -5,8 +5,20 @@ use std::sync::Arc;
 use crate::jobs::job::{Timeout, Wait};
 use crate::{Foreign, HoldReason, JobNo, Machine, MessageKind, Now, State, TimeoutAction};
 
+/// Is told of each phase, so that it can time them: the machine has no clock.
+pub trait Meter {
+    fn begin(&mut self, _job: JobNo) {}
+
+    /// The phase that has begun is not one of the short ones. This may be said more than once.
+    fn is_long(&mut self, _job: JobNo) {}
+
+    fn end(&mut self, _job: JobNo) {}
+}
+
+impl Meter for () {}
+
 impl Machine {
-    pub fn beat(&mut self, now: Now, foreign: &mut dyn Foreign) {
+    pub fn beat(&mut self, now: Now, foreign: &mut dyn Foreign, meter: &mut impl Meter) {
         let interval = now.elapsed - self.now.elapsed;
         (self.beats, self.now) = (self.beats + 1, now);
         self.plant.latch(now, interval, &mut self.outbox);
@@ -16,11 +28,11 @@ impl Machine {
         self.sat_out = now.elapsed;
         self.fire_timers();
 
-        self.run_phases(foreign);
+        self.run_phases(foreign, meter);
         self.plant.settle(now, interval, &mut self.outbox);
     }
 
-    fn run_phases(&mut self, foreign: &mut dyn Foreign) {
+    fn run_phases(&mut self, foreign: &mut dyn Foreign, meter: &mut impl Meter) {
         if self.ready.is_empty() {
             return;
         }
@@ -29,7 +41,7 @@ impl Machine {
         let mut job = JobNo(0);
         while let Some(next) = self.ready.after(job) {
             job = next;
-            self.phase(job, &program, foreign);
+            self.phase(job, &program, foreign, meter);
         }
         self.running_phases = false;
         while let Some(job) = self.woken.pop() {

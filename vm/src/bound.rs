@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use tactus_bytecode::{Kind, LabelRef, Op, OperandKind, Pc, Shape, Type, Verified};
 
 use crate::plant::TagNames;
+use crate::run::threaded::Runnable;
 use crate::{ColumnId, EntryId, Row, TableId, TagId, Text, Value};
 
 /// Where the things that a sequence names are, in the order of its own tables.
@@ -29,8 +30,12 @@ pub(crate) struct Slot {
     pub len: u32,
 }
 
-#[derive(Debug)]
+/// A frame is a whole number of these many words, and at least one, so that a call can copy it in a few moves.
+pub(crate) const FRAME_CHUNK: usize = 4;
+
 pub struct Bound {
+    /// It is there once all the rest is.
+    pub(crate) runnable: Option<Runnable>,
     pub(crate) ops: Box<[Op]>,
     /// What a frame starts as.
     pub(crate) words: Box<[u64]>,
@@ -39,9 +44,16 @@ pub struct Bound {
     pub(crate) plain: bool,
     pub(crate) slots: Box<[Slot]>,
     pub(crate) constants: Box<[Text]>,
-    pub(crate) field_lens: Box<[u32]>,
+    pub(crate) fields: Box<[Shape]>,
     labels: BTreeMap<String, (LabelRef, Pc)>,
     pub links: Links,
+}
+
+/// The rest follows from these and from its sequence.
+impl std::fmt::Debug for Bound {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.links.fmt(f)
+    }
 }
 
 impl Bound {
@@ -78,20 +90,23 @@ impl Bound {
         };
         let parameters = &code.variables[..code.parameters as usize];
         let takes_array = parameters.iter().any(|each| matches!(each.kind, Kind::Value(Shape { len: Some(_), .. })));
-        Bound {
+        words.resize(words.len().max(1).next_multiple_of(FRAME_CHUNK), 0);
+        let unthreaded = Bound {
+            runnable: None,
             ops: code.ops.iter().map(|op| op.map_indexes(bind).expect("what is bound is a u32")).collect(),
             plain: texts.is_empty() && !takes_array,
             words: words.into(),
             texts: texts.into(),
             slots: slots.into(),
             constants: code.texts.iter().map(|text| text.as_str().into()).collect(),
-            field_lens: code.fields.iter().map(|field| field.shape.items()).collect(),
+            fields: code.fields.iter().map(|field| field.shape).collect(),
             labels: (0..)
                 .zip(&code.labels)
                 .map(|(at, label)| (label.name.clone(), (LabelRef(at), Pc(label.pc))))
                 .collect(),
             links,
-        }
+        };
+        Bound { runnable: Some(Runnable::new(&unthreaded)), ..unthreaded }
     }
 
     /// The label with this name, which is in upper case, and where it is.

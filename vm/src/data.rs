@@ -18,8 +18,8 @@ pub struct Cell {
 pub struct Column {
     ty: Type,
     /// Items in a row. Old code may use more of them than current code does.
-    pub(crate) stride: u32,
-    pub(crate) words: Vec<u64>,
+    stride: u32,
+    words: Vec<u64>,
     texts: Vec<Text>,
 }
 
@@ -48,6 +48,12 @@ impl Column {
 
     pub fn rows(&self) -> u32 {
         ((self.words.len() + self.texts.len()) / self.stride as usize) as u32
+    }
+
+    /// `place` is within the field, which the verifier or a check has seen to.
+    #[inline(always)]
+    pub(crate) fn word_mut(&mut self, row: u32, place: usize) -> Option<&mut u64> {
+        self.words.get_mut(row as usize * self.stride as usize + place)
     }
 
     fn position(&self, row: Row, index: u32) -> Option<usize> {

@@ -23,6 +23,7 @@ mod run;
 mod time;
 mod value;
 
+pub use beat::Meter;
 pub use bound::{Bound, Links};
 pub use builtins::{Builtin, Foreign, Procedure};
 pub use change::{Carry, Change, ColumnChange, Stale, Write};

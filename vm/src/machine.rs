@@ -110,7 +110,7 @@ impl Machine {
 
     /// Whether any job will run again if only time passes.
     pub fn has_work(&self) -> bool {
-        !self.ready.is_empty() || !self.timers.is_empty()
+        !self.ready.is_empty() || self.timers.first_due().is_some()
     }
 
     /// Whether a tag that goes into alarm could make a job run.

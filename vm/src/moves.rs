@@ -72,7 +72,8 @@ impl Machine {
                 job.set(fresh, after, index, value);
             }
         }
-        job.words.drain(from.words as usize..fresh.words as usize);
+        job.words.copy_within(fresh.words as usize..fresh.end as usize, from.words as usize);
+        job.top.end = from.words + (fresh.end - fresh.words);
         job.texts.drain(from.texts as usize..fresh.texts as usize);
         (job.top.version, job.top.pc, job.top.label) = (switch.to, new.sequence.code.labels[at.index()].pc, 0);
         for timeout in job.timeouts.iter_mut().filter(|timeout| timeout.level == level) {

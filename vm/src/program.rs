@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use tactus_bytecode::{LabelRef, Line, Op, Pc, Reg, Sequence, Shape, SourceFile, Verified};
 
+use crate::run::threaded::Runnable;
 use crate::{Bound, ColumnId, Generation, Procedure, Row, TableId, VersionId};
 
 #[derive(Clone, Debug, Default)]
@@ -25,9 +26,26 @@ pub struct Program {
     pub tables: Vec<Arc<Table>>,
     pub plists: BTreeMap<String, TableId>,
     pub procedures: Arc<BTreeMap<String, Procedure>>,
+    /// By version, and by entry if a thread can call it: see [`Program::finished`].
+    pub(crate) runnable: Vec<Option<Runnable>>,
+    pub(crate) callable: Vec<Option<Runnable>>,
 }
 
 impl Program {
+    /// Makes it ready to run, once all else in it is as it will be.
+    pub fn finished(mut self) -> Arc<Program> {
+        let runnable = |id: VersionId| {
+            let version = self.versions[id.index()].as_ref()?;
+            let mut runnable = version.code.runnable.clone()?;
+            (runnable.version, runnable.switches) = (id, version.switch.is_some());
+            Some(runnable)
+        };
+        let callable = self.entries.iter().map(|&id| runnable(id).filter(|_| self.version(id).code.plain)).collect();
+        (self.runnable, self.callable) =
+            ((0..self.versions.len() as u32).map(VersionId).map(runnable).collect(), callable);
+        Arc::new(self)
+    }
+
     /// The loader keeps a version for as long as any call can be on it or reach it.
     #[inline(always)]
     pub fn version(&self, id: VersionId) -> &Version {

@@ -12,7 +12,7 @@ impl Millis {
 
     /// To the nearest millisecond, and never below zero. `None` for NaN.
     pub fn from_seconds(seconds: f64) -> Option<Millis> {
-        (!seconds.is_nan()).then(|| Millis((seconds * 1e3).round().max(0.0) as i64))
+        (!seconds.is_nan()).then(|| Millis(((seconds * 1e3 + 0.5) as i64).max(0)))
     }
 
     pub fn seconds(self) -> f64 {

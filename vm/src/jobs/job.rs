@@ -28,8 +28,9 @@ impl fmt::Display for State {
 pub(crate) struct Frame {
     pub version: VersionId,
     pub pc: u32,
-    /// Where its variables start in the job's words and texts.
+    /// Where its variables start and end in the job's words, and start in its texts.
     pub words: u32,
+    pub end: u32,
     pub texts: u32,
     /// 1 more than the label that it passed last, or 0.
     pub label: u32,
@@ -141,6 +142,7 @@ pub(crate) struct Job {
     pub top: Frame,
     /// Whether it must be run one instruction at a time: see [`Job::rewatch`].
     pub watched: bool,
+    /// Those past the end of `top` are room for calls.
     pub words: Vec<u64>,
     /// Outermost first.
     pub callers: Vec<Frame>,
@@ -212,8 +214,10 @@ impl Job {
 
     /// Puts a fresh frame's variables after those that it has, and gives the frame.
     pub fn new_frame(&mut self, version: VersionId, code: &Bound) -> Frame {
-        let frame = Frame { version, pc: 0, words: self.words.len() as u32, texts: self.texts.len() as u32, label: 0 };
-        self.words.extend_from_slice(&code.words);
+        let (words, end) = (self.top.end, self.top.end + code.words.len() as u32);
+        let frame = Frame { version, pc: 0, words, end, texts: self.texts.len() as u32, label: 0 };
+        self.words.resize(self.words.len().max(end as usize), 0);
+        self.words[words as usize..end as usize].copy_from_slice(&code.words);
         self.texts.extend_from_slice(&code.texts);
         frame
     }
@@ -227,7 +231,6 @@ impl Job {
     }
 
     pub fn drop_variables(&mut self, frame: Frame) {
-        self.words.truncate(frame.words as usize);
         self.texts.truncate(frame.texts as usize);
     }
 

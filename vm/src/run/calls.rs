@@ -1,4 +1,4 @@
-//! Calls and returns that the fast loop leaves, computed jumps, procedures, and time.
+//! Calls and returns, computed jumps, procedures, and time.
 
 use tactus_bytecode::{Arg, CalleeRef, LabelRef, Pc, Reg, limits};
 
@@ -23,11 +23,9 @@ impl Run<'_> {
     pub(super) fn call(&mut self, callee: CalleeRef, arguments: &[Arg], fuel: &mut i64) -> Result<(), Fault> {
         let id = self.program.entries[callee.index()];
         let (version, job) = (self.program.version(id), self.job());
-        let items = job.words.len() + job.texts.len() + version.code.words.len() + version.code.texts.len();
-        *fuel -= 1;
-        if *fuel < 0 {
-            return Err(self.machine.over_budget());
-        } else if job.callers.len() + 1 >= limits::CALL_DEPTH {
+        let items = job.top.end as usize + job.texts.len() + version.code.words.len() + version.code.texts.len();
+        self.spend(fuel)?;
+        if job.callers.len() + 1 >= limits::CALL_DEPTH {
             return Err(Fault::new(
                 ErrorCode::Depth,
                 format!("calls are nested more than {} deep", limits::CALL_DEPTH),

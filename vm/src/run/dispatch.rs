@@ -1,4 +1,4 @@
-//! Sends each instruction that the fast loop leaves to the function that carries it out.
+//! The plain interpreter: sends one instruction to the function that carries it out.
 
 use tactus_bytecode::{Op, Pc, Type};
 
@@ -6,14 +6,14 @@ use super::{Flow, Run};
 use crate::{Fault, Foreign, HoldReason, Step, TimeoutAction, Value};
 
 impl Run<'_> {
-    fn jump_if(&mut self, condition: bool, to: Pc) {
+    pub(super) fn jump_if(&mut self, condition: bool, to: Pc) {
         if condition {
             self.job_mut().top.pc = to.0;
         }
     }
 
     /// Ends the phase, to begin the next at `again`, unless `done`.
-    fn until(&mut self, done: bool, again: Pc) -> Flow {
+    pub(super) fn until(&mut self, done: bool, again: Pc) -> Flow {
         self.jump_if(!done, again);
         if done { Flow::Go } else { Flow::EndPhase }
     }
@@ -115,7 +115,7 @@ impl Run<'_> {
             Op::Read { to } => return Ok(self.ask(to, false)),
             Op::ReadKey { to } => return Ok(self.ask(to, true)),
 
-            _ => unreachable!("the fast loop runs {}", op.opcode().spec().name),
+            _ => return self.on_registers(op, fuel),
         }
         Ok(Flow::Go)
     }

@@ -1,26 +1,29 @@
 //! Runs one phase of one job.
 //!
-//! `fast` is the interpreter's loop, for the instructions that touch only the job's frames and the
-//! data. For any other it returns, and a [`Run`] carries that instruction out with the whole machine.
+//! It runs in its sequence's thread for as long as it can. Each instruction that the thread stops at, and every
+//! instruction of a job that is being stepped or watched, is carried out by a [`Run`], with the whole machine.
 
 mod calls;
 mod dispatch;
-mod fast;
 mod jobs;
 mod operands;
+mod plain;
 mod plant;
 mod text;
+pub(crate) mod threaded;
 mod values;
 mod watch;
 
-use tactus_bytecode::{Line, Pc};
+use tactus_bytecode::{Line, Op, Pc};
 
 use crate::jobs::job::Job;
-use crate::{Bound, ErrorCode, Fault, Foreign, HoldReason, JobNo, Machine, MessageKind, Program, Version};
-use fast::{Exit, Reach};
+use crate::{Bound, ErrorCode, Fault, Foreign, HoldReason, JobNo, Machine, MessageKind, Meter, Program, Version};
+use threaded::World;
 
 /// Bytes of text and messages that one phase may write.
 const PHASE_OUTPUT: usize = 16 << 20;
+/// A phase is long once it has stopped this often, or made this many loop turns and calls, or called a procedure.
+const LONG: i64 = 64;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Flow {
@@ -68,54 +71,52 @@ struct Allowance {
 }
 
 impl Machine {
-    /// Most phases are over within the first call of the fast loop, so this much is kept small.
+    /// Says whether the phase has ended.
     #[inline(always)]
-    pub(crate) fn phase(&mut self, me: JobNo, program: &Program, foreign: &mut dyn Foreign) {
+    fn run_thread(&mut self, me: JobNo, program: &Program, fuel: &mut i64) -> bool {
+        let Machine { jobs, users, columns, plant, .. } = self;
+        let job = &mut jobs[me];
+        !job.watched && threaded::run(job, World { program, users, columns, plant }, fuel)
+    }
+
+    /// Most phases are over without a stop, so this much is kept small.
+    #[inline(always)]
+    pub(crate) fn phase(&mut self, me: JobNo, program: &Program, foreign: &mut dyn Foreign, meter: &mut impl Meter) {
         let mut fuel = i64::from(self.settings.phase_budget);
-        let job = &mut self.jobs[me];
-        let exit = match job.watched {
-            true => Exit::Stepped,
-            false => fast::run::<false>(
-                job,
-                Reach { program, users: &mut self.users, columns: &mut self.columns },
-                &mut fuel,
-            ),
-        };
-        if !matches!(exit, Exit::Yield) {
-            self.rest_of_phase(me, program, foreign, exit, fuel);
+        meter.begin(me);
+        if !self.run_thread(me, program, &mut fuel) {
+            self.rest_of_phase(me, program, foreign, meter, fuel);
         }
+        meter.end(me);
     }
 
     #[inline(never)]
-    fn rest_of_phase(&mut self, me: JobNo, program: &Program, foreign: &mut dyn Foreign, mut exit: Exit, fuel: i64) {
+    fn rest_of_phase(
+        &mut self,
+        me: JobNo,
+        program: &Program,
+        foreign: &mut dyn Foreign,
+        meter: &mut impl Meter,
+        fuel: i64,
+    ) {
         let mut left = Allowance { fuel, outbox: self.outbox.size() + PHASE_OUTPUT };
-        let mut watch = watch::Watch::default();
-        loop {
-            let flow = match exit {
-                Exit::Yield => Ok(Flow::EndPhase),
-                Exit::Stepped => Ok(Flow::Go),
-                Exit::Slow => self.slow(me, program, foreign, &mut left),
-                Exit::Fault(fault) => Err(fault),
-                Exit::OverBudget => Err(self.over_budget()),
-                Exit::OverBudgetAtTarget => {
-                    let (fault, top) = (self.over_budget(), self.jobs[me].top);
-                    return self.hold_faulted(me, program.version(top.version).next_line(top.pc()), fault);
-                }
-            };
-            match flow {
+        let (mut watch, budget) = (watch::Watch::default(), i64::from(self.settings.phase_budget));
+        for stops in 0.. {
+            if self.jobs[me].watched && self.stops_here(me, program, &mut watch) {
+                return;
+            }
+            let top = self.jobs[me].top;
+            if stops + budget - left.fuel >= LONG
+                || matches!(program.version(top.version).code.ops[top.pc as usize], Op::Procedure { .. })
+            {
+                meter.is_long(me);
+            }
+            match self.slow(me, program, foreign, &mut left) {
+                Ok(Flow::Go) if self.run_thread(me, program, &mut left.fuel) => return,
                 Ok(Flow::Go) => {}
                 Ok(Flow::EndPhase) => return self.end_step(me),
                 Err(fault) => return self.fault(me, program, fault),
             }
-            if self.jobs[me].watched && self.stops_here(me, program, &mut watch) {
-                return;
-            }
-            let (job, reach) =
-                (&mut self.jobs[me], Reach { program, users: &mut self.users, columns: &mut self.columns });
-            exit = match job.watched {
-                true => fast::run::<true>(job, reach, &mut left.fuel),
-                false => fast::run::<false>(job, reach, &mut left.fuel),
-            };
         }
     }
 

@@ -22,7 +22,7 @@ impl Items {
         let field = |field: FieldRef, row: Row| {
             Items::Field(
                 Cell { column: code.links.fields[field.index()], row, index: 0 },
-                code.field_lens[field.index()],
+                code.fields[field.index()].items(),
             )
         };
         match arg {
