@@ -13,6 +13,7 @@ use tactus_vm::{Millis, Now, Outbox};
 
 use crate::core::Core;
 use crate::link::{Errand, Link};
+use crate::meter::JobMeter;
 use crate::time::wall_clock_now;
 
 const ERRANDS_QUEUED: usize = 256;
@@ -39,23 +40,26 @@ impl Heartbeat {
     pub fn new(mut core: Core, period: Millis, stopping: Arc<AtomicBool>) -> (Heartbeat, Link) {
         let ((send_errand, errands), (full, take_full)) = (bounded(ERRANDS_QUEUED), bounded(OUTBOXES));
         let (give_empty, empty) = bounded(OUTBOXES);
-        (0..OUTBOXES).for_each(|_| _ = give_empty.try_send(Outbox::default()));
+        (0..OUTBOXES).for_each(|_| _ = give_empty.try_send(Outbox::with_room()));
+        core.machine.outbox = Outbox::with_room();
         core.timing = Some(Box::default());
         let link = Link::Thread { errands: send_errand, full: take_full, empty: give_empty };
         (Heartbeat { core, period, zone: TimeZone::system(), errands, full, empty, stopping }, link)
     }
 
     pub fn run(mut self) {
+        let mut meter = JobMeter::new();
         let (first, period) = (Instant::now(), self.period.0 as u64);
         let due = |slot: u64| first + Duration::from_millis(slot * period);
         let mut slot: u64 = 0;
         while !self.stopping.load(Ordering::Relaxed) {
             let started = Instant::now();
             let current = slot.max((started - first).as_millis() as u64 / period);
-            self.core
-                .beat(Now { elapsed: Millis((current * period) as i64), local: wall_clock_now(&self.zone) }, &mut ());
+            let elapsed = Millis((current * period) as i64);
+            self.core.beat(Now { elapsed, local: wall_clock_now(&self.zone) }, &mut meter);
             if let Some(timing) = &mut self.core.timing {
                 timing.missed_beats += current - slot;
+                timing.busiest = meter.busiest(elapsed);
                 timing.lateness.record(started.saturating_duration_since(due(slot)));
                 timing.beat.record(started.elapsed());
             }

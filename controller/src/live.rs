@@ -17,6 +17,7 @@ use crate::heartbeat::Heartbeat;
 use crate::journal::{Kind, Output};
 use crate::link::Link;
 use crate::project::{Project, Stream};
+use crate::realtime;
 use crate::streams::StreamFiles;
 use crate::terminal::Terminal;
 use crate::time::wall_clock_now;
@@ -61,7 +62,12 @@ impl Live {
         let core = controller.link.directly(|core| core.take());
         let (heartbeat, link) = Heartbeat::new(core, controller.settings.heartbeat, Arc::clone(&stopping));
         controller.link = link;
-        spawn("heartbeat", move || heartbeat.run())?;
+        let (settings, (tell, told)) = (Arc::clone(&controller.settings), bounded(1));
+        spawn("heartbeat", move || {
+            _ = tell.send(realtime::prepare_thread(&settings));
+            heartbeat.run();
+        })?;
+        told.recv().unwrap_or_default().iter().for_each(|refused| controller.say(Kind::Alarm, refused));
         let controller = Arc::new(controller);
         let [(a, a_stopped), (b, b_stopped)] = [(); 2].map(|()| (Arc::clone(&controller), Arc::clone(&stopped)));
         let helpers = vec![

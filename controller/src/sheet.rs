@@ -68,6 +68,15 @@ impl Sheet {
                 found.push(cell.error(format!("the column `{}` is there twice", cell.text)));
             }
         }
+        // A quote that is never closed takes in all that follows, even another line.
+        let longer = SourceFile::new("", format!("{}\n.", file.text));
+        if rows(&longer, separator).last().is_some_and(|last| last.last().is_some_and(|cell| cell.text != ".")) {
+            let last = rows(file, separator).last().and_then(|mut row| row.pop());
+            found.0.extend(
+                last.map(|cell| cell.error("the double quote that opens this cell is never closed".to_owned())),
+            );
+            return None;
+        }
         let mut sheet = Sheet { header, key, rows: Vec::new() };
         rows(file, separator).skip(at + 1).for_each(|row| sheet.add(row, found));
         Some(sheet)

@@ -5,6 +5,8 @@ use std::time::Duration;
 use hdrhistogram::Histogram;
 use serde::Serialize;
 
+use crate::meter::Busiest;
+
 /// A minute, in nanoseconds. Anything longer counts as this.
 const LONGEST: u64 = 60_000_000_000;
 
@@ -13,6 +15,7 @@ pub(crate) struct Timing {
     pub missed_beats: u64,
     /// Events that were thrown away because nothing was taking them.
     pub lost_events: u64,
+    pub busiest: Busiest,
     pub beat: Durations,
     pub lateness: Durations,
     /// The switch of each load, and each other piece of work between two beats.
@@ -52,10 +55,15 @@ impl Durations {
 
 impl std::fmt::Display for Percentiles {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let [p50, p99, max] = [self.p50, self.p99, self.max].map(|micros| match micros {
-            ..1_000.0 => format!("{micros:.0} us"),
-            _ => format!("{:.1} ms", micros / 1e3),
-        });
+        let [p50, p99, max] = [self.p50, self.p99, self.max].map(show_microseconds);
         write!(f, "median {p50}, 99% within {p99}, longest {max}")
+    }
+}
+
+pub(crate) fn show_microseconds(micros: f64) -> String {
+    match micros {
+        ..10.0 => format!("{micros:.1} us"),
+        ..1_000.0 => format!("{micros:.0} us"),
+        _ => format!("{:.1} ms", micros / 1e3),
     }
 }

@@ -118,7 +118,27 @@ impl<'a, L: Live> Planner<'a, L> {
             self.program.versions.resize(self.program.versions.len().max(id.index() + 1), None);
             self.program.versions[id.index()] = Some(version);
         }
+        self.redirect_old_callers();
         self.warn_of_shared_numbers();
+    }
+
+    /// An entry that no current sequence had, and that a load takes over, goes back to its old version on a rollback.
+    fn redirect_old_callers(&mut self) {
+        for (signature, &entry) in &self.now.entries {
+            let (before, now) = (self.now.program.entries[entry.index()], self.program.entries[entry.index()]);
+            let version = self.now.program.version(before);
+            if before != now && version.old {
+                self.displaced.push((before, version.generation, signature.clone()));
+            }
+        }
+        for (id, generation, signature) in &self.request.displaced {
+            let version = self.program.versions.get(id.index()).and_then(Option::as_ref);
+            let is_there =
+                version.is_some_and(|it| it.generation == *generation && it.sequence.signature() == *signature);
+            if let Some(entry) = self.next.entries.get(signature).filter(|_| is_there) {
+                self.program.entries[entry.index()] = *id;
+            }
+        }
     }
 
     /// All that the sequence names has been found to exist.
@@ -182,8 +202,7 @@ impl<'a, L: Live> Planner<'a, L> {
     /// Refuses what would take away something that old code still needs, and frees the old code that is not needed.
     pub(crate) fn check_old_code(&mut self, new: &Declared<'_>) {
         let alive = alive(&self.program, &self.users);
-        let site_changed =
-            !Arc::ptr_eq(&self.request.world.site, &self.now.world.site) && self.request.rejects.is_none();
+        let site_changed = !Arc::ptr_eq(&self.request.world.site, &self.now.world.site);
         let old: Vec<(VersionId, Version)> = self
             .program
             .live_versions()

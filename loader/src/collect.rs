@@ -3,12 +3,13 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use tactus_bytecode::Signature;
 use tactus_vm::{Carry, Change, Column, ColumnChange, ColumnId, Program, Version, VersionId};
 
 use crate::catalog::ColumnKey;
 use crate::{Catalog, Undo};
 
-fn callees<'a>(program: &'a Program, version: &'a Version) -> impl Iterator<Item = VersionId> {
+pub(crate) fn callees<'a>(program: &'a Program, version: &'a Version) -> impl Iterator<Item = VersionId> {
     version.code.links.callees.iter().map(|entry| program.entries[entry.index()])
 }
 
@@ -49,8 +50,21 @@ impl Catalog {
 
     /// The change that frees what is no longer needed, and the catalog after it, if there is any such thing.
     /// What a load has dropped is kept while it is still possible to roll that load back.
-    pub fn collect<'a>(&self, users: &[u32], undos: impl Iterator<Item = &'a Undo>) -> Option<(Change, Catalog)> {
-        let alive = alive(&self.program, users);
+    pub fn collect<'a>(
+        &self,
+        users: &[u32],
+        undos: impl Iterator<Item = &'a Undo> + Clone,
+    ) -> Option<(Change, Catalog)> {
+        // A rollback would send old code back to these, so they are kept for as long as it calls them.
+        let (mut users, used) = (users.to_vec(), alive(&self.program, users));
+        let callers = self.program.live_versions().filter(|(id, version)| version.old && used[id.index()]);
+        let called: BTreeSet<&Signature> = callers.flat_map(|(_, version)| &version.sequence.code.callees).collect();
+        for (id, ..) in
+            undos.clone().flat_map(|undo| &undo.displaced).filter(|(.., signature)| called.contains(signature))
+        {
+            users[id.index()] += 1;
+        }
+        let alive = alive(&self.program, &users);
         let idle: Vec<VersionId> =
             self.program.live_versions().map(|(id, _)| id).filter(|id| !alive[id.index()]).collect();
 

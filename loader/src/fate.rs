@@ -13,6 +13,8 @@ pub enum Fate {
     /// It would move, but has something armed at this label, which the new version lacks.
     Pinned(String),
     Finishes,
+    /// A later load has brought the same code back.
+    Same,
     /// It can reach its end, but a GOTO or a WHILE may keep it from that for ever.
     MayLoop,
     /// From where it stands it can reach neither its end nor a switch point.
@@ -33,6 +35,7 @@ impl fmt::Display for Fate {
                 write!(f, "stays on the old code while it has something armed at {label}, which the new code lacks")
             }
             Fate::Finishes => f.write_str("finishes on the old code; the next call takes the new"),
+            Fate::Same => f.write_str("is the same code as the current version"),
             Fate::MayLoop => f.write_str("finishes on the old code, once its loops let it"),
             Fate::Stays => f.write_str("stays on the old code: it never returns, and passes no switch point"),
         }
@@ -51,11 +54,12 @@ struct Reach {
 pub struct Fates<'a> {
     program: &'a Program,
     reaches: BTreeMap<(VersionId, Pc), Reach>,
+    same: BTreeMap<VersionId, bool>,
 }
 
 impl<'a> Fates<'a> {
     pub fn new(program: &'a Program) -> Fates<'a> {
-        Fates { program, reaches: BTreeMap::new() }
+        Fates { program, reaches: BTreeMap::new(), same: BTreeMap::new() }
     }
 
     /// `None` if the call is on current code.
@@ -72,6 +76,10 @@ impl<'a> Fates<'a> {
                 Some((label, _)) => return Some(Fate::Pinned(label.clone())),
                 None => return Some(Fate::Moves(points)),
             }
+        }
+        let current = self.program.sequences.get(version.name()).map(|&id| &self.program.version(id).sequence);
+        if *self.same.entry(call.version).or_insert_with(|| current.is_some_and(|it| it.same_code(&version.sequence))) {
+            return Some(Fate::Same);
         }
         Some(match reach {
             Reach { returns: false, .. } => Fate::Stays,

@@ -11,6 +11,7 @@ mod collect;
 mod data;
 mod declared;
 mod fate;
+mod jobs;
 mod live;
 mod plan;
 mod prepare;

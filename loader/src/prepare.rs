@@ -5,19 +5,13 @@ use std::sync::Arc;
 
 use tactus_bytecode::{Diagnostic, Diagnostics};
 use tactus_vm::plant::TagChange;
-use tactus_vm::{
-    CallView, Carry, Cell, Change, ColumnChange, ColumnId, Generation, JobNo, Program, Row, Stale, TagId, VersionId,
-    Write,
-};
+use tactus_vm::{Carry, Cell, Change, ColumnChange, ColumnId, Generation, Program, Stale, TagId, VersionId, Write};
 
 use crate::data::Written;
 use crate::declared::Declared;
-use crate::live::{Live, each_job};
-use crate::plan::{JobEffect, job_ranges};
-use crate::{Catalog, Fate, Fates, Item, Plan, Request, Undo};
-
-/// The items named for a job that is using more than this many that change.
-const ITEMS_NAMED: usize = 5;
+use crate::live::Live;
+use crate::request::Displaced;
+use crate::{Catalog, Item, Plan, Request, Undo};
 
 /// A load that has passed every check that can be made beforehand.
 #[derive(Clone, Debug)]
@@ -55,6 +49,7 @@ pub(crate) struct Planner<'a, L> {
     pub redirected: Vec<VersionId>,
     pub idle: Vec<VersionId>,
     pub rejected: Vec<VersionId>,
+    pub displaced: Displaced,
 }
 
 impl Catalog {
@@ -70,7 +65,7 @@ impl Catalog {
             next: Catalog { world: request.world.clone(), rules: BTreeMap::new(), ..self.clone() },
             program,
             found: Diagnostics::default(),
-            plan: Plan { waits: request.when.is_some(), ..Plan::default() },
+            plan: Plan::default(),
             tag_change: None,
             removed_tags: Vec::new(),
             rekinded_tags: Vec::new(),
@@ -83,6 +78,7 @@ impl Catalog {
             redirected: Vec::new(),
             idle: Vec::new(),
             rejected: Vec::new(),
+            displaced: Vec::new(),
         };
         let (old, new) = (Declared::of(&self.world), Declared::of(&request.world));
 
@@ -99,14 +95,17 @@ impl Catalog {
         planner.check_old_code(&new);
         planner.check_tags_unheld();
         planner.plan_switches();
+        if request.trial && planner.only_moves() && planner.changes_something() {
+            let error = Diagnostic::error(
+                "this load only moves calls to code that is loaded already, so a trial could not take it back",
+            );
+            planner.found.push(error.hint("`rollback` first, and then load with both --at and --trial"));
+        }
         planner.found.check()?;
         planner.describe_jobs();
         Ok(planner.finish())
     }
 }
-
-/// By column and row: the places among the writes of those that change a live value.
-type Changed = BTreeMap<(ColumnId, Row), Vec<usize>>;
 
 impl<L: Live> Planner<'_, L> {
     fn changes_source(&self) -> bool {
@@ -116,129 +115,28 @@ impl<L: Live> Planner<'_, L> {
         !same_modules || !Arc::ptr_eq(&old.site, &new.site) || self.now.program.serial == 0
     }
 
+    fn only_moves(&self) -> bool {
+        !self.changes_source() && self.writes.is_empty()
+    }
+
     fn changes_something(&self) -> bool {
         // By the time that a waiting load is made, an item that holds its new value now may hold another.
         let may_write = self.request.when.is_some() && !self.writes.is_empty();
         self.changes_source() || may_write || !self.changed_cells.is_empty() || !self.redirected.is_empty()
     }
 
-    /// Says, of each job that the load touches, what happens to it and when.
-    fn describe_jobs(&mut self) {
-        let mut changed = Changed::new();
-        self.changed_cells.iter().for_each(|&(cell, at)| changed.entry((cell.column, cell.row)).or_default().push(at));
-        let columns: BTreeSet<ColumnId> = changed.keys().map(|(column, _)| *column).collect();
-        let of_this_load = |id: VersionId| {
-            let version = self.program.versions[id.index()].as_ref();
-            version.is_some_and(|version| version.old && self.request.modules.contains(&version.module_name))
-        };
-        let watched = self.now.program.live_versions().filter(|&(id, version)| {
-            let takes_plist = !changed.is_empty()
-                && version.sequence.signature().parameters.iter().any(|kind| kind.shape().is_none());
-            let uses_changed = takes_plist || version.code.links.fields.iter().any(|column| columns.contains(column));
-            self.users[id.index()] > 0 && (uses_changed || of_this_load(id) || self.redirected.contains(&id))
-        });
-        let watched: BTreeSet<VersionId> = watched.map(|(id, _)| id).collect();
-        if watched.is_empty() {
-            return;
-        }
-        // A waiting load may land while this one is planned, which is then planned again.
-        let serial = self.now.program.serial;
-        let mut views = each_job(self.live, move |machine, job| {
-            let concerned =
-                machine.program().serial == serial && machine.versions_of(job).any(|id| watched.contains(&id));
-            concerned.then(|| machine.view(job, false).ok()).flatten()
-        });
-
-        // The job that the load waits for will have come back from the calls inside the one with that label.
-        if let Some((job, label)) = &self.request.when
-            && let Some(view) = views.iter_mut().find(|view| view.number == *job)
-            && let Some(level) = view.calls.iter().rposition(|call| view.version(call).code.label(label).is_some())
-        {
-            view.calls.truncate(level + 1);
-        }
-
-        let mut fates = Fates::new(&self.program);
-        let mut moves: BTreeMap<(VersionId, Option<Fate>), Vec<JobNo>> = BTreeMap::new();
-        let mut readers: BTreeMap<BTreeSet<usize>, Vec<JobNo>> = BTreeMap::new();
-        for view in &views {
-            let on_old =
-                view.calls.iter().filter(|call| of_this_load(call.version) || self.redirected.contains(&call.version));
-            for call in on_old {
-                let jobs = moves
-                    .entry((call.version, fates.of(call).filter(|_| !self.rejected.contains(&call.version))))
-                    .or_default();
-                jobs.extend((jobs.last() != Some(&view.number)).then_some(view.number));
-            }
-            let used: BTreeSet<usize> =
-                view.calls.iter().flat_map(|call| self.changes_used_by(call, &changed)).collect();
-            if !used.is_empty() {
-                readers.entry(used).or_default().push(view.number);
-            }
-        }
-        for ((id, fate), jobs) in moves {
-            let name = self.now.program.version(id).name();
-            if fate.as_ref().is_some_and(Fate::is_worrying) {
-                let advice = if matches!(fate, Some(Fate::Pinned(_))) {
-                    "keep that label"
-                } else {
-                    "--at LABEL moves a call at a label"
-                };
-                self.plan
-                    .warnings
-                    .push(format!("{} may never leave the old {name}; {advice}", job_ranges(jobs.iter().copied())));
-            }
-            let effect = fate.map_or("is held: it has no label to switch back at".to_owned(), |fate| fate.to_string());
-            self.plan
-                .jobs
-                .push(JobEffect { jobs: jobs.iter().map(|job| job.0).collect(), effect: format!("{name} {effect}") });
-        }
-        if !readers.is_empty() && self.request.when.is_none() && !self.request.rolling_back {
-            let jobs = job_ranges(readers.values().flatten().copied().collect::<BTreeSet<JobNo>>());
-            let advice = "--when JOB:LABEL holds a load back until a batch is over";
-            self.plan.warnings.push(format!("{jobs} may go on with a mix of old and new values; {advice}"));
-        }
-        for (used, jobs) in readers {
-            let mut names: Vec<String> = used.iter().take(ITEMS_NAMED).map(|&at| self.written[at].name()).collect();
-            names.extend((used.len() > ITEMS_NAMED).then(|| format!("and {} more", used.len() - ITEMS_NAMED)));
-            let effect = format!("in the middle of using {}: the new values show at once", names.join(", "));
-            self.plan.jobs.push(JobEffect { jobs: jobs.iter().map(|job| job.0).collect(), effect });
-        }
-    }
-
-    /// The changed items of the instances that a call was handed, and those that its code names.
-    fn changes_used_by(&self, call: &CallView, changed: &Changed) -> Vec<usize> {
-        let program = &self.now.program;
-        let version = program.version(call.version);
-        let (code, links) = (&version.sequence.code, &version.code.links);
-        let handed = call.plists.iter().flat_map(|(plist, row)| {
-            program
-                .table(plist)
-                .into_iter()
-                .flat_map(|table| &table.fields)
-                .map(|field| (field.column, *row)..=(field.column, *row))
-        });
-        let named = code.fields.iter().zip(&links.fields).flat_map(|(field, &column)| {
-            let any = code.plists.contains(&field.plist).then_some((column, Row(0))..=(column, Row(u32::MAX)));
-            let fixed = code.instances.iter().zip(&links.instances).filter(|(used, _)| used.plist == field.plist);
-            fixed.map(move |(_, &row)| (column, row)..=(column, row)).chain(any)
-        });
-        handed
-            .chain(named)
-            .flat_map(|cells| changed.range(cells))
-            .flat_map(|(_, writes)| writes.iter().copied())
-            .collect()
-    }
-
     fn finish(mut self) -> (Prepared, Option<Change>) {
         let changes = self.changes_something();
+        let moved = self.redirected.iter().map(|&id| &self.program.version(id).module_name);
         let undo = Undo {
             generation: self.program.generation,
             before: self.now.world.clone(),
-            modules: self.request.modules.clone(),
+            modules: self.request.modules.iter().filter(|_| !self.only_moves()).chain(moved).cloned().collect(),
             rule: self.request.rule.clone(),
             overwritten: Vec::new(),
             rounded: Vec::new(),
-            only_moves: !self.changes_source() && self.writes.is_empty(),
+            only_moves: self.only_moves(),
+            displaced: std::mem::take(&mut self.displaced),
         };
         let unheld = [self.removed_tags, self.rekinded_tags].concat();
         let Planner { idle, columns, writes, tag_change: tags, tag_cells, rejected, written, plan, .. } = self;

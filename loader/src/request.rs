@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use tactus_bytecode::Verified;
-use tactus_vm::{Generation, JobNo, Value};
+use tactus_bytecode::{Signature, Verified, tag_key};
+use tactus_vm::{Generation, JobNo, Value, VersionId};
 
 use crate::{Catalog, Loaded, Site, World};
 
@@ -62,7 +62,13 @@ pub struct Request {
     pub when: Option<(JobNo, String)>,
     /// It takes back the trial that made this generation.
     pub(crate) rejects: Option<Generation>,
+    /// It takes back a load that only said where old calls move.
+    pub(crate) cancels_moves: bool,
+    pub(crate) displaced: Displaced,
 }
+
+/// The old versions that old code was calling until a load brought others with their signatures.
+pub(crate) type Displaced = Vec<(VersionId, Generation, Signature)>;
 
 /// All that is needed to take a load back.
 #[derive(Clone, Debug)]
@@ -76,11 +82,12 @@ pub struct Undo {
     /// The values that a change between INT and NUM could not keep exactly.
     pub(crate) rounded: Vec<Item>,
     /// The load did nothing but say where old calls move.
-    pub(crate) only_moves: bool,
+    pub only_moves: bool,
+    pub(crate) displaced: Displaced,
 }
 
 impl Undo {
-    /// Takes in a later load that only supplied this one's forgotten `--at`, so that one rollback undoes both.
+    /// If a later load only supplied this one's forgotten `--at`, takes that for its own, and says so.
     pub fn absorb(&mut self, later: &Undo) -> bool {
         let mends = later.only_moves && !later.modules.is_disjoint(&self.modules);
         if mends {
@@ -104,6 +111,8 @@ impl Request {
             trial: false,
             when: None,
             rejects: None,
+            cancels_moves: false,
+            displaced: Vec::new(),
         }
     }
 
@@ -130,6 +139,19 @@ impl Request {
         }
     }
 
+    /// Leaves in the plant the tags and procedures that the request would remove, and gives their names.
+    pub fn keep_site(&mut self, catalog: &Catalog) -> Vec<String> {
+        let (now, mut site) = (&catalog.world.site, (*self.world.site).clone());
+        let wanted: BTreeSet<String> = site.tags.iter().map(|tag| tag_key(&tag.spec.name)).collect();
+        let tags = now.tags.iter().filter(|tag| !wanted.contains(&tag_key(&tag.spec.name)));
+        let procedures = now.procedures.iter().filter(|(name, _)| !self.world.site.procedures.contains_key(*name));
+        site.tags.extend(tags.clone().cloned());
+        site.procedures.extend(procedures.clone().map(|(name, procedure)| (name.clone(), *procedure)));
+        let kept = tags.map(|tag| tag.spec.name.clone()).chain(procedures.map(|(name, _)| name.clone())).collect();
+        self.set_site(site);
+        kept
+    }
+
     pub fn import(&mut self, items: Vec<Item>) {
         self.items = items;
     }
@@ -139,7 +161,7 @@ impl Request {
         Request {
             world: undo.before.clone(),
             modules: undo.modules.clone(),
-            rule: if rejected { Some(Rule::AtAnyLabel) } else { undo.rule.clone() },
+            rule: undo.rule.clone().filter(|_| !undo.only_moves),
             data: DataMode::Keep,
             items: undo.overwritten.clone(),
             unconverted: undo.rounded.clone(),
@@ -147,6 +169,8 @@ impl Request {
             trial: false,
             when: None,
             rejects: rejected.then_some(undo.generation),
+            cancels_moves: undo.only_moves,
+            displaced: undo.displaced.clone(),
         }
     }
 }

@@ -66,14 +66,17 @@ impl<L: Live> Planner<'_, L> {
             let version = self.program.version(id);
             let newest = self.program.sequences.get(version.name()).map(|&to| (to, self.program.version(to)));
             let of_this_load = newest.is_some_and(|(_, newest)| self.request.modules.contains(&newest.module_name));
-            let rules = self.request.rule.iter().filter(|_| of_this_load).chain(self.now.rules.get(&id));
+            let rejected = (self.request.rejects == Some(version.generation)).then_some(&Rule::AtAnyLabel);
+            let given = self.request.rule.as_ref().filter(|_| of_this_load || !self.request.rolling_back);
+            let waiting = self.now.rules.get(&id).filter(|_| !(of_this_load && self.request.cancels_moves));
             let found = newest.and_then(|(to, newest)| {
-                rules.into_iter().find_map(|rule| Some((rule, switch(version, to, newest, rule)?)))
+                [rejected, given, waiting]
+                    .into_iter()
+                    .flatten()
+                    .find_map(|rule| Some((rule, switch(version, to, newest, rule)?)))
             });
             let in_use = self.users.get(id.index()).is_some_and(|&users| users > 0);
-            concerned.extend(
-                newest.filter(|_| of_this_load && (in_use || self.retired.contains(&id))).map(|(to, _)| (id, to)),
-            );
+            concerned.extend(newest.filter(|_| in_use || self.retired.contains(&id)).map(|(to, _)| (id, to)));
             if self.request.rejects == Some(version.generation) && found.is_none() {
                 self.rejected.push(id);
             }
@@ -119,7 +122,7 @@ impl<L: Live> Planner<'_, L> {
             }
             None => format!("the switch points are {}", possible.join(", ")),
         };
-        let message = format!("--at {label}: that is a switch point of no changed sequence and no old call");
+        let message = format!("--at: `{label}` is a switch point of no changed sequence and no old call");
         self.found.push(Diagnostic::error(message).hint(hint));
     }
 }

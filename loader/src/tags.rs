@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use tactus_bytecode::diagnostic::nearest;
 use tactus_bytecode::{Const, Diagnostic, Mention, Place, Sequence, Type, Verified, tag_key};
-use tactus_vm::plant::{LoopSpec, TagChange, TagKind, TagSpec};
+use tactus_vm::plant::{LoopSpec, TagChange, TagKind, TagSpec, Wiring};
 use tactus_vm::{Builtin, Cell, Procedure, TagId, Value};
 
 use crate::declared::item_name;
@@ -98,18 +98,51 @@ impl<L: Live> Planner<'_, L> {
             names.current.insert(key, id);
             changed.insert(id, Some(spec));
         }
-        // A trial can always be taken back, so the tags that it brought are left for its code to finish with.
-        if self.request.rejects.is_none() {
-            for (_, id) in names.current.extract_if(.., |key, _| !wanted.contains_key(key)) {
-                self.plan.tags.push(format!("removed  {}", self.now.names.name(id)));
-                self.removed_tags.push(id);
-                changed.insert(id, None);
-            }
+        for (_, id) in names.current.extract_if(.., |key, _| !wanted.contains_key(key)) {
+            self.plan.tags.push(format!("removed  {}", self.now.names.name(id)));
+            self.removed_tags.push(id);
+            changed.insert(id, None);
         }
+        self.warn_of_live_outputs();
         if !changed.is_empty() {
             self.next.names = Arc::new(names);
-            self.tag_change =
-                Some(TagChange { names: Arc::clone(&self.next.names), tags: changed.into_iter().collect() });
+            self.tag_change = Some(TagChange {
+                names: Arc::clone(&self.next.names),
+                tags: changed.into_iter().collect(),
+                restoring: self.request.rolling_back,
+            });
+        }
+    }
+
+    fn warn_of_live_outputs(&mut self) {
+        for &id in self.removed_tags.iter().chain(&self.rekinded_tags) {
+            let (output, was_switch) = self.live.look(move |machine| {
+                let tag = machine.plant.tag(id);
+                (
+                    if tag.is_actuator() || tag.spec().wiring == Wiring::Output { tag.output() } else { 0.0 },
+                    tag.is_switch(),
+                )
+            });
+            let name = self.now.names.name(id);
+            let kind = self
+                .request
+                .world
+                .site
+                .tags
+                .iter()
+                .find(|tag| tag_key(&tag.spec.name) == tag_key(name))
+                .map(|tag| tag.spec.kind);
+            match kind {
+                _ if output == 0.0 => {}
+                Some(TagKind::Digital | TagKind::Valve) if was_switch => {}
+                Some(kind) => self
+                    .found
+                    .push(Diagnostic::error(format!("{name} cannot become a {kind} tag while its output is {output}"))),
+                None => self
+                    .plan
+                    .warnings
+                    .push(format!("{name} is left with its output at {output}, and nothing in control of it")),
+            }
         }
     }
 
@@ -200,7 +233,10 @@ impl<L: Live> Planner<'_, L> {
     pub(crate) fn refuse_tag(&mut self, tag: TagId, because: &str) {
         let what = if self.removed_tags.contains(&tag) { "be removed" } else { "change its kind" };
         let message = format!("the tag {} cannot {what}: {because}", self.now.names.name(tag));
-        self.found.push(Diagnostic::error(message).hint("first let go of it, in a load of its own or with `set`"));
+        self.found.push(
+            Diagnostic::error(message)
+                .hint("first have that let go of it: let its jobs finish, or `set` another tag in its place"),
+        );
     }
 
     /// The PLAD items that will still be declared and that this load does not write.

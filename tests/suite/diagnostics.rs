@@ -105,6 +105,7 @@ fn scenario_lines_that_fail() {
         "expect JOB(1).X1 = many",
         "expect JOB(1).X1",
         "expect JOB(1).STATE < HELD",
+        "expect JOB(1).STATE # HLED",
         "expect message \"done\"",
         "expect refused \"FREE\" hold 1",
         "expect refused \"FREE\" continue 1",

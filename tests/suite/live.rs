@@ -279,3 +279,27 @@ fn two_engineers_load_at_once_while_valves_travel() {
     eventually("the valve still strokes", || plant.json("get JOB(2).X1")["value"].as_u64() > strokes);
     assert!(!plant.run("alarms").ok().contains("V is"));
 }
+
+#[test]
+fn status_says_which_job_takes_the_most() {
+    let source = "SEQUENCE MAIN\nSTART 7 HEAVY\n1: GOTO 1\nENDSEQ\nSEQUENCE HEAVY\n1: REPEAT 300000\nX1 = 1\nFINISH\nGOTO 1\nENDSEQ\n";
+    let plant = Running::of(source, "");
+    eventually("job 7 is the busiest", || plant.json("status")["busiest_job"]["job"] == 7);
+    let status = plant.run("status").ok();
+    ["beat time   median", "lateness    median", "busiest     job"].iter().for_each(|line| assert_has(&status, line));
+}
+
+/// Elsewhere, helper threads inherited real-time priority.
+#[test]
+fn only_the_heartbeat_has_real_time_priority_or_an_alarm_says_why_not() {
+    let plant = Running::of(COUNTER, "realtime_priority = 10\nlock_memory = true");
+    let alarms = plant.run("alarms").ok();
+    let threads = std::fs::read_dir(format!("/proc/{}/task", plant.child.id())).unwrap();
+    let stats = threads.filter_map(|thread| std::fs::read_to_string(thread.unwrap().path().join("stat")).ok());
+    let with_priority = stats.filter(|stat| stat.rsplit(") ").next().unwrap().split(' ').nth(37) != Some("0"));
+    let names: Vec<String> = with_priority.map(|stat| stat.split(['(', ')']).nth(1).unwrap().to_owned()).collect();
+    assert_eq!(names, ["heartbeat"][..usize::from(!alarms.contains("realtime_priority 10 is not permitted"))]);
+    let status = std::fs::read_to_string(format!("/proc/{}/status", plant.child.id())).unwrap();
+    let unlocked = status.lines().any(|line| line.starts_with("VmLck") && line.ends_with(" 0 kB"));
+    assert_eq!(unlocked, alarms.contains("lock_memory is not permitted"));
+}

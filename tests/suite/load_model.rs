@@ -266,13 +266,14 @@ impl Trial {
             let described = view["old_code"].as_array().unwrap().iter().map(|text| text.as_str().unwrap());
             old_calls.extend(described.map(|text| text.split(' ').take(4).collect::<String>()));
         }
-        // Besides those that calls are on, an old WORK keeps at most its own helper alive.
+        // Besides those that calls are on, an old WORK keeps its helper, and those that rollbacks would send it back to.
         let (kept, helpers) = (
             status["old_versions"].as_u64().unwrap() as usize,
             old_calls.iter().filter(|call| call.ends_with("WORK")).count(),
         );
         assert!(
-            self.model.waiting.is_some() || (old_calls.len()..=old_calls.len() + helpers).contains(&kept),
+            self.model.waiting.is_some()
+                || (old_calls.len()..=old_calls.len() + helpers * (1 + self.model.undos.len())).contains(&kept),
             "{kept} kept for {old_calls:?}"
         );
     }

@@ -42,3 +42,20 @@ fn from_the_difference_to_the_history() {
     assert_eq!(ran.status, Some(0), "{}", ran.err);
     assert_snapshot!(ran.err);
 }
+
+#[test]
+fn jobs_between_two_steps_and_dropped_instances() {
+    let source = |instances: &str| {
+        format!(
+            "PLISTDEF\nPLIST R = INT A\nPLISTNUM\n{instances}\nSEQNUM\nSTEP1 R\nSEQUENCE MAIN\nCALL STEP1 R(1)\nHOLD\nCALL STEP1 R(1)\nENDSEQ\n\
+             SEQUENCE STEP1 P\nX1 = P.A\nDELAYS (ME - 1) * 60\nENDSEQ\nSEQUENCE ANY\nX1 = R(X1).A\nENDSEQ\n"
+        )
+    };
+    let script = "start 2 STEP1 R(2)\nbeat 2\nload v2/main.casl\n";
+    let folder = Folder::with(&[
+        ("main.casl", &source("R(1) = 1\nR(2)")),
+        ("v2/main.casl", &source("R(1) = 2")),
+        ("script", script),
+    ]);
+    assert_snapshot!(folder.run(&["sim", "main.casl", "--script", "script"]).err);
+}

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use tactus_bytecode::Pc;
+
 use crate::jobs::job::{Timeout, Wait};
 use crate::{Foreign, HoldReason, JobNo, Machine, MessageKind, Now, State, TimeoutAction};
 
@@ -74,7 +76,12 @@ impl Machine {
     }
 
     fn time_out(&mut self, job: JobNo, Timeout { level, length, action, .. }: Timeout) {
-        let (program, position) = (Arc::clone(&self.program), self.position(job));
+        let (program, top) = (Arc::clone(&self.program), self.jobs[job].top);
+        // A job that waits is past the statement that it waits in.
+        let position = match (self.jobs[job].wait, program.version(top.version)) {
+            (Wait::Nothing, _) => self.position(job),
+            (_, version) => version.position(version.sequence.lines.containing(Pc(top.pc - 1)).1),
+        };
         let version = program.version(self.jobs[job].frame(level).version);
         let what = format_args!("timeout after {length} at {position}");
         match action {

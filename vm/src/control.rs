@@ -193,7 +193,7 @@ impl Machine {
         version.code.label(label).map(|(_, pc)| pc.0).ok_or_else(|| {
             Fault::new(
                 ErrorCode::UnknownLabel,
-                format!("job {number} is in {}, which has no label {label}", version.name()),
+                format!("job {number} is {} in {}, which has no label `{label}`", self.state(number), version.name()),
             )
         })
     }
@@ -231,8 +231,8 @@ impl Machine {
             return Ok(());
         }
         let message = match sequence {
-            Some(name) => format!("there is no label {label} in a sequence {name}"),
-            None => format!("no sequence has a label {label}"),
+            Some(name) => format!("there is no label `{label}` in a sequence {name}"),
+            None => format!("no sequence has a label `{label}`"),
         };
         Err(Fault::new(ErrorCode::UnknownLabel, message))
     }
@@ -252,7 +252,9 @@ impl Machine {
     pub fn set_breakpoint(&mut self, number: JobNo, at: Breakpoint) -> Result<(), Fault> {
         self.job(number)?;
         if let Breakpoint::Label(label) = &at {
-            self.label_exists(label, None)?;
+            let state = self.state(number);
+            self.label_exists(label, None)
+                .map_err(|why| Fault::new(why.code(), format!("job {number} is {state}, and {why}")))?;
         }
         self.jobs[number].with_rare(|rare| {
             rare.breakpoints.retain(|other| *other != at);

@@ -186,7 +186,7 @@ impl Machine {
             };
             return Err(Fault::new(ErrorCode::Subscript, problem));
         }
-        Err(Fault::new(ErrorCode::Value, format!("job {number} has no variable {name}")))
+        Err(Fault::new(ErrorCode::Value, format!("job {number} has no variable `{name}`")))
     }
 
     /// Looking at ERROR does not clear it.

@@ -3,7 +3,7 @@
 use tactus_bytecode::LabelRef;
 
 use crate::jobs::job::Job;
-use crate::{Breakpoint, CheckAction, Happened, JobNo, Machine, Program, Switch, TimeoutAction, Version};
+use crate::{Breakpoint, CheckAction, Happened, JobNo, Machine, MessageKind, Program, Switch, TimeoutAction, Version};
 
 /// A label at which a call has something armed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,12 +61,18 @@ impl Machine {
             return false;
         }
         let fresh = job.new_frame(switch.to, &new.code);
-        for &(before, after) in &switch.variables {
-            let (before, after) = (old.code.slots[before.index()], new.code.slots[after.index()]);
+        for &(variable, after) in &switch.variables {
+            let (before, after) = (old.code.slots[variable.index()], new.code.slots[after.index()]);
             for index in 0..before.len.min(after.len) {
                 // A NUM too large for the INT that it has become: the call stays, and loses nothing.
                 let Ok(value) = job.get(&from, before, index).converted(after.ty) else {
                     job.drop_variables(fresh);
+                    if job.with_rare(|rare| rare.stuck_at.replace(new.generation)) != Some(new.generation) {
+                        let name = old.sequence.code.variables[variable.index()].name.as_deref().unwrap_or("");
+                        let text =
+                            format_args!("cannot move to the new {}: its {name} is too large for an INT", new.name());
+                        self.say(number, MessageKind::Alarm, text);
+                    }
                     return false;
                 };
                 job.set(fresh, after, index, value);

@@ -73,6 +73,11 @@ pub struct Outbox {
 }
 
 impl Outbox {
+    /// With the room for more than most beats write.
+    pub fn with_room() -> Outbox {
+        Outbox { events: Vec::with_capacity(2_048), text: String::with_capacity(128 << 10) }
+    }
+
     pub fn len(&self) -> usize {
         self.events.len()
     }

@@ -8,6 +8,8 @@ use super::values::Reading;
 use super::words;
 use crate::controller::Controller;
 
+const STATES: [&str; 5] = ["FREE", "ACTIVE", "DELAYED", "HELD", "WAITING"];
+
 pub(crate) struct Expectation<'a> {
     pub name: &'a str,
     how: Comparison,
@@ -43,6 +45,11 @@ impl<'a> Expectation<'a> {
             }
             Some(Value::Text(actual)) => return Ok(how.holds(&**actual, &wanted)),
             Some(Value::Tag(_)) => tag_key(&reading.shown) == tag_key(&wanted),
+            None if self.name.to_ascii_uppercase().ends_with(".STATE")
+                && !STATES.contains(&&*wanted.to_ascii_uppercase()) =>
+            {
+                return Err(format!("`{wanted}` is not one of {}", STATES.join(", ")));
+            }
             None => match (reading.shown.parse::<f64>(), wanted.parse::<f64>()) {
                 (Ok(actual), Ok(wanted)) => return Ok(how.holds(&actual, &wanted)),
                 _ => reading.shown.eq_ignore_ascii_case(&wanted),

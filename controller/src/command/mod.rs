@@ -72,9 +72,22 @@ impl Command {
     }
 }
 
+/// Names are looked up in upper case. Where a refusal quotes one, it is spelt as it was typed.
+fn as_typed(mut refusal: Diagnostics, line: &str) -> Diagnostics {
+    let typed = || line.split(|c: char| !c.is_ascii_alphanumeric() && c != '_');
+    for error in refusal.0.iter_mut().filter(|error| error.place.is_none()) {
+        let parts =
+            error.message.split('`').enumerate().map(|(at, part)| {
+                typed().rfind(|word| at % 2 == 1 && word.to_ascii_uppercase() == part).unwrap_or(part)
+            });
+        error.message = parts.collect::<Vec<&str>>().join("`");
+    }
+    refusal
+}
+
 impl Controller {
     pub fn execute(&self, command: &Command, origin: &Origin<'_>) -> Outcome {
-        let reply = self.dispatch(command, origin)?;
+        let reply = self.dispatch(command, origin).map_err(|refusal| as_typed(refusal, origin.line))?;
         if command.changes_something() {
             let outcome = reply.text.lines().last().unwrap_or("");
             self.say(Kind::Command, &format!("{}: {}: {outcome}", origin.who, origin.line.trim()));
@@ -125,7 +138,7 @@ impl Controller {
 
 /// Rows under a header, in columns. Each cell stays on one line.
 pub(crate) fn table<const N: usize>(header: [&str; N], rows: impl Iterator<Item = [String; N]>) -> String {
-    const WIDEST: usize = 48;
+    const WIDEST: usize = 72;
     let rows: Vec<[String; N]> = [header.map(str::to_owned)].into_iter().chain(rows).collect();
     let widths: [usize; N] =
         std::array::from_fn(|at| rows.iter().map(|row| row[at].chars().count().min(WIDEST)).max().unwrap_or(0));

@@ -4,7 +4,8 @@ use serde_json::json;
 
 use super::{Reply, counted};
 use crate::controller::Controller;
-use crate::timing::Timing;
+use crate::meter::Busiest;
+use crate::timing::{Timing, show_microseconds};
 
 impl Controller {
     pub(super) fn status(&self) -> Reply {
@@ -18,6 +19,7 @@ impl Controller {
             (journal.alarms.iter().count(), journal.alarms.iter().filter(|(_, alarm)| !alarm.acknowledged).count())
         };
         let (heartbeat, missed) = (self.settings.heartbeat, timing.as_ref().map_or(0, |timing| timing.missed_beats));
+        let Busiest { lately, longest_phase } = timing.as_ref().map(|timing| timing.busiest).unwrap_or_default();
         let [beat, lateness, switch, errand] = timing.map_or([None; 4], |timing| {
             let Timing { beat, lateness, switch, errand, .. } = *timing;
             [beat, lateness, switch, errand].map(|durations| durations.percentiles())
@@ -31,6 +33,12 @@ impl Controller {
             ("heartbeat", Some(format!("{heartbeat}; {beats} beats in {}, {missed} missed", now.elapsed))),
             ("beat time", beat.map(|times| times.to_string())),
             ("lateness", lateness.map(|times| times.to_string())),
+            ("busiest", lately.map(|it| format!("job {}, with {} a beat", it.job, show_microseconds(it.microseconds)))),
+            (
+                "long phase",
+                longest_phase
+                    .map(|it| format!("job {} has had the longest, of {}", it.job, show_microseconds(it.microseconds))),
+            ),
             ("load pause", switch.map(|times| times.to_string())),
             ("generation", Some(format!("{}, of {}{old}", loads.generation, loads.modules.join(", ")))),
             (
@@ -47,6 +55,7 @@ impl Controller {
         let json = json!({
             "heartbeat_ms": heartbeat.0, "beats": beats, "missed_beats": missed, "elapsed_ms": now.elapsed.0,
             "beat_us": beat, "lateness_us": lateness, "load_pause_us": switch, "command_pause_us": errand,
+            "busiest_job": lately, "longest_phase": longest_phase,
             "generation": loads.generation.0, "modules": loads.modules, "old_versions": loads.old_versions,
             "trial": loads.trial.map(|(generation, left)| json!({ "generation": generation.0, "left_ms": left.0 })),
             "waiting": loads.waiting, "jobs": jobs, "active_jobs": active,

@@ -142,15 +142,19 @@ fn reading(machine: &Machine, target: Target) -> Result<Reading, String> {
     }
 }
 
+fn flag(typed: &str) -> Result<Value, String> {
+    let bits = Value::parse(Type::Bits, typed, &TagNames::default()).ok();
+    bits.filter(|bits| matches!(bits, Value::Bits(0 | 1))).ok_or_else(|| format!("`{typed}` is not a bit: 0 or 1"))
+}
+
 /// Reads what was typed for a location, or for one bit of it.
 fn typed_value(machine: &Machine, location: &Location, bit: Option<u32>, typed: &str) -> Result<Value, String> {
     let (now, tags) = (read(machine, location)?, machine.plant.names());
     match (&now, bit, location) {
-        (Value::Bits(bits), Some(bit), _) => match typed.trim() {
-            "0" => Ok(Value::Bits(bits & !(1 << bit))),
-            "1" => Ok(Value::Bits(bits | 1 << bit)),
-            _ => Err(format!("`{typed}` is not a bit: 0 or 1")),
-        },
+        (Value::Bits(bits), Some(bit), _) => {
+            flag(typed).map(|on| Value::Bits(if on == Value::bit(true) { bits | 1 << bit } else { bits & !(1 << bit) }))
+        }
+        (Value::Bits(_), _, Location::Attribute(..) | Location::Event(_)) => flag(typed),
         (.., Location::Register(_, Register::X(_))) => Value::parse(Type::Any, typed, tags),
         _ => parse_value(now.ty(), typed, tags),
     }
@@ -261,7 +265,7 @@ impl Controller {
             let old = read_bit(machine, &location, bit)?;
             match typed {
                 Some(typed) => {
-                    let value = parse_value(read(machine, &location)?.ty(), &typed, machine.plant.names())?;
+                    let value = typed_value(machine, &location, None, &typed)?;
                     machine.plant.force(tag, attribute, value)?;
                 }
                 None => machine.plant.release(tag, attribute)?,

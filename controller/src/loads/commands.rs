@@ -28,9 +28,10 @@ fn check_options(load: &Load) -> Result<(), Diagnostics> {
 fn outcome(loads: &Loads, order: &Order, fate: &Fate, for_real: bool) -> (&'static str, String) {
     let now = loads.catalog.generation();
     match (fate, &order.wish, order.when.as_ref().filter(|_| loads.waiting.is_some())) {
-        (Fate::NoChange, Wish::Rollback, _) if for_real => {
-            ("unchanged", "rolled back; that needed no change".to_owned())
-        }
+        (Fate::NoChange, Wish::Rollback, _) if for_real => (
+            "unchanged",
+            "rolled back; that needed no change, and calls that have moved stay where they are".to_owned(),
+        ),
         (Fate::NoChange, ..) => ("unchanged", format!("nothing to change: generation {now} has all this already")),
         (Fate::Ready(_), ..) => ("planned", format!("not loaded: the plant is still on generation {now}")),
         (Fate::Waiting, _, Some(moment)) => ("waiting", format!("waiting until {moment}; `cancel` drops it")),
@@ -122,7 +123,8 @@ impl Controller {
     pub fn confirm(&self, origin: &Origin<'_>) -> Outcome {
         let mut loads = self.loads.lock();
         self.do_what_is_due(&mut loads);
-        let trial = loads.trial.take().ok_or("no load is on trial; `history` shows whether one was rolled back")?;
+        let trial =
+            loads.trial.take().ok_or_else(|| Diagnostic::error("no load is on trial").hint(loads.what_else()))?;
         loads.history.note(trial.generation, &format!("confirmed by {}", origin.who));
         self.set_wake(&loads);
         Ok(Reply::done(format!("generation {} is confirmed", trial.generation)))

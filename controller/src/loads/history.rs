@@ -79,8 +79,8 @@ impl Controller {
                 record.sources.0.iter().map(|source| format!("{} {}", source.name, &source.sha256[..DIGITS_SHOWN]));
             let note = record.note.as_ref().map(|note| format!(" ({note})")).unwrap_or_default();
             let (what, sources) = (format!("{}{note}", record.command), sources.collect::<Vec<String>>().join(", "));
-            [record.generation.to_string(), record.time.clone(), record.who.clone(), what, sources]
+            [record.generation.to_string(), record.time.clone(), record.who.clone(), sources, what]
         });
-        Reply::new(table(["GENERATION", "TIME", "WHO", "WHAT", "SHA-256"], rows), json!({ "history": loads.history.0 }))
+        Reply::new(table(["GENERATION", "TIME", "WHO", "SHA-256", "WHAT"], rows), json!({ "history": loads.history.0 }))
     }
 }

@@ -44,6 +44,8 @@ pub(crate) struct Loads {
 struct Done {
     undo: Undo,
     outfit_before: Arc<Outfit>,
+    /// The loads that came straight after it with its forgotten `--at`. One rollback undoes them all.
+    mended_by: Vec<Generation>,
 }
 
 #[derive(Clone, Copy)]
@@ -85,6 +87,14 @@ impl Loads {
         })
     }
 
+    /// What to say to someone who finds nothing to confirm or to roll back.
+    fn what_else(&self) -> &'static str {
+        match self.waiting {
+            Some(_) => "a load is still waiting: `status` shows it, and `cancel` drops it",
+            None => "`history` shows what has been loaded and rolled back",
+        }
+    }
+
     /// Refuses what cannot go with a trial or with a load that is waiting.
     fn admit(&self, order: &Order) -> Result<(), Box<Diagnostic>> {
         match (self.trial, &self.waiting) {
@@ -109,11 +119,14 @@ impl Loads {
         self.history.add(generation, at, order);
         if matches!(order.wish, Wish::Rollback) {
             self.forget_latest();
-        } else if generation > Generation(1)
-            && (order.trial.is_some() || !self.done.back_mut().is_some_and(|last| last.undo.absorb(&undo)))
-        {
-            self.done.drain(..self.done.len().saturating_sub(UNDOS_KEPT - 1));
-            self.done.push_back(Done { undo, outfit_before });
+        } else if generation > Generation(1) {
+            match self.done.iter_mut().rev().position(|earlier| earlier.undo.absorb(&undo)) {
+                Some(0) => self.done.back_mut().into_iter().for_each(|last| last.mended_by.push(generation)),
+                _ => {
+                    self.done.drain(..self.done.len().saturating_sub(UNDOS_KEPT - 1));
+                    self.done.push_back(Done { undo, outfit_before, mended_by: Vec::new() });
+                }
+            }
         }
         self.trial = order.trial.map(|length| Trial { generation, until: at.elapsed + length });
         self.sweep_at.get_or_insert(at.elapsed);
@@ -123,21 +136,34 @@ impl Loads {
     /// The latest load has been undone.
     fn forget_latest(&mut self) {
         self.trial = None;
-        if let Some(Done { undo, .. }) = self.done.pop_back() {
-            self.history.note(undo.generation, "rolled back");
+        if let Some(Done { undo, mended_by, .. }) = self.done.pop_back() {
+            mended_by.into_iter().chain([undo.generation]).for_each(|undone| self.history.note(undone, "rolled back"));
         }
     }
 }
 
 impl Controller {
     fn plan(&self, loads: &Loads, order: &Order) -> Result<(Planned, Option<Box<Swap>>), Diagnostics> {
-        let (request, outfit) = order.request(loads)?;
+        let (mut request, mut outfit) = order.request(loads)?;
         if let Some(moment) = order.when.clone() {
             self.link
                 .look(move |machine| machine.can_stand_at(moment.job, &moment.label))
                 .map_err(|why| format!("--when: {why}"))?;
         }
-        let (prepared, change) = loads.catalog.prepare(&request, &self.link)?;
+        let (prepared, change) = match loads.catalog.prepare(&request, &self.link) {
+            // A rollback is not refused over a tag that the load brought: its code is left to finish with that.
+            Err(_) if matches!(order.wish, Wish::Rollback) => {
+                let kept = request.keep_site(&loads.catalog).join(", ");
+                let (mut prepared, change) = loads.catalog.prepare(&request, &self.link)?;
+                prepared
+                    .plan
+                    .warnings
+                    .push(format!("still in use, and so left until a plant file is next loaded: {kept}"));
+                outfit = outfit.keeping(&loads.outfit);
+                (prepared, change)
+            }
+            outcome => outcome?,
+        };
         let field = (!Arc::ptr_eq(&outfit, &loads.outfit)).then(|| outfit.bound(prepared.next().names()));
         Ok((Planned { request, prepared, outfit }, change.map(|change| Box::new(Swap { change, field }))))
     }

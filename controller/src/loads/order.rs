@@ -37,6 +37,17 @@ impl Outfit {
         }))
     }
 
+    /// With the procedures, models and wiring that `other` has besides.
+    pub fn keeping(&self, other: &Outfit) -> Arc<Outfit> {
+        let natives = Natives(other.natives.0.clone().into_iter().chain(self.natives.0.clone()).collect());
+        Arc::new(Outfit {
+            field: self.field.keeping(&other.field),
+            natives,
+            listed: self.listed.clone(),
+            source: self.source.clone(),
+        })
+    }
+
     /// As the heartbeat thread takes it.
     pub fn bound(&self, tags: &TagNames) -> (Models, Natives) {
         let models = self.field.models.iter();
@@ -145,8 +156,7 @@ impl Order {
                 request.import(recipes::items(plist, file, &names)?);
             }
             Wish::Rollback => {
-                let none =
-                    || Diagnostic::error("there is nothing to roll back").hint("`history` shows what has been loaded");
+                let none = || Diagnostic::error("there is nothing to roll back").hint(loads.what_else());
                 let last = loads.done.back().ok_or_else(none)?;
                 (request, outfit) = (Request::rollback(&last.undo, loads.trial.is_some()), &last.outfit_before);
             }

@@ -57,7 +57,10 @@ impl Controller {
     fn reject(&self, loads: &mut Loads, generation: Generation, why: &str) {
         let order = Order::new("the trial", &format!("rollback: {why}"), Wish::Rollback);
         let outcome = match self.carry_out(loads, &order, true) {
-            Ok(_) => "is rolled back".to_owned(),
+            Ok((plan, _)) => {
+                plan.warnings.iter().for_each(|warning| self.say(Kind::Alarm, &format!("after the trial: {warning}")));
+                "is rolled back".to_owned()
+            }
             Err(refusal) => format!("COULD NOT BE rolled back ({})", refusal.summary()),
         };
         loads.trial = None;

@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use tactus_bytecode::{Diagnostic, Diagnostics, Place, SourceFile};
+use tactus_bytecode::{Diagnostic, Diagnostics, Place, SourceFile, tag_key};
 use tactus_compiler::Optimise;
 use tactus_hal::{Device, Model, Wired};
 use tactus_loader::Site;
@@ -28,13 +28,22 @@ pub(crate) struct Settings {
     pub heartbeat: Millis,
     pub phase_budget: u32,
     pub alarm_priority: u8,
+    pub realtime_priority: Option<u8>,
+    pub lock_memory: bool,
     /// Any other stream is the operator.
     pub streams: BTreeMap<i32, Stream>,
 }
 
 impl Default for Settings {
     fn default() -> Settings {
-        Settings { heartbeat: Millis(100), phase_budget: 1_000_000, alarm_priority: 3, streams: BTreeMap::new() }
+        Settings {
+            heartbeat: Millis(100),
+            phase_budget: 1_000_000,
+            alarm_priority: 3,
+            realtime_priority: None,
+            lock_memory: false,
+            streams: BTreeMap::new(),
+        }
     }
 }
 
@@ -44,6 +53,8 @@ impl Settings {
         let keys = [
             ("heartbeat", self.heartbeat != other.heartbeat),
             ("phase_budget", self.phase_budget != other.phase_budget),
+            ("realtime_priority", self.realtime_priority != other.realtime_priority),
+            ("lock_memory", self.lock_memory != other.lock_memory),
             ("alarm_priority", self.alarm_priority != other.alarm_priority),
             ("streams", !self.streams.keys().eq(other.streams.keys()) || !self.stream_names().eq(other.stream_names())),
         ];
@@ -68,6 +79,22 @@ pub(crate) struct Field {
     pub devices: Vec<Device>,
     pub wired: Vec<(String, Wired)>,
     pub libraries: Vec<InLibrary>,
+}
+
+impl Field {
+    /// With what `other` has besides.
+    pub fn keeping(&self, other: &Field) -> Field {
+        fn both<T: Clone>(own: &[T], other: &[T], name: fn(&T) -> &String) -> Vec<T> {
+            let names: std::collections::BTreeSet<String> = own.iter().map(|item| tag_key(name(item))).collect();
+            own.iter().chain(other.iter().filter(|item| !names.contains(&tag_key(name(item))))).cloned().collect()
+        }
+        Field {
+            models: both(&self.models, &other.models, |(name, _)| name),
+            devices: both(&self.devices, &other.devices, |device| &device.name),
+            wired: both(&self.wired, &other.wired, |(name, _)| name),
+            libraries: both(&self.libraries, &other.libraries, |procedure| &procedure.name),
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -146,6 +173,9 @@ impl Project {
             keys.get("phase_budget", |node| node.whole(1..=u32::MAX)).unwrap_or(settings.phase_budget);
         let alarm_priority = keys.get("alarm_priority", |node| node.whole(0..=255));
         settings.alarm_priority = alarm_priority.map_or(settings.alarm_priority, |priority| priority as u8);
+        settings.realtime_priority =
+            keys.get("realtime_priority", |node| node.whole(1..=99)).map(|priority| priority as u8);
+        settings.lock_memory = keys.get("lock_memory", Node::flag).unwrap_or(false);
         for Entry { key, place, node } in keys.entries("streams") {
             let Ok(number) = key.parse() else {
                 keys.found.push(Diagnostic::error(format!("`{key}` is not a number for DEVIN and DEVOUT")).at(place));

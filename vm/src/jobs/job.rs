@@ -5,7 +5,7 @@ use std::fmt;
 use tactus_bytecode::{Arg, LabelRef, Pc, Type};
 
 use crate::bound::Slot;
-use crate::{Bound, Breakpoint, JobNo, Millis, Step, TagId, Text, Value, Version, VersionId};
+use crate::{Bound, Breakpoint, Generation, JobNo, Millis, Step, TagId, Text, Value, Version, VersionId};
 
 /// The numbers are those that GETSEQ gives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -133,6 +133,8 @@ pub(crate) struct Rare {
     pub step: Option<Step>,
     /// It was stopped just before the statement where it stands, so a breakpoint there is for next time.
     pub arrived: bool,
+    /// It has been said that it cannot move to the code of this generation.
+    pub stuck_at: Option<Generation>,
 }
 
 /// What a phase uses comes first, to share a cache line.

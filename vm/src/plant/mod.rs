@@ -183,7 +183,7 @@ impl Plant {
         std::mem::swap(&mut self.names, &mut change.names);
         for (id, spec) in &mut change.tags {
             match (self.tags.get_mut(id.index()), spec) {
-                (Some(tag), Some(spec)) => tag.respecify(spec),
+                (Some(tag), Some(spec)) => tag.respecify(spec, change.restoring),
                 (Some(tag), None) => tag.removed = true,
                 (None, Some(spec)) => self.tags.push(Tag::new(Arc::clone(spec))),
                 (None, None) => continue,

@@ -91,4 +91,6 @@ pub struct TagChange {
     pub names: Arc<TagNames>,
     /// The tags that are new, changed or (with no spec) removed, in order of their ids.
     pub tags: Vec<(TagId, Option<Arc<TagSpec>>)>,
+    /// A tag that comes back is as it was when it was removed.
+    pub restoring: bool,
 }

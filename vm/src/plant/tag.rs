@@ -70,12 +70,14 @@ impl Tag {
     }
 
     /// Takes the settings that the plant file has changed, and keeps all else. `spec` becomes the old one.
-    pub(super) fn respecify(&mut self, spec: &mut Arc<TagSpec>) {
-        if self.removed || self.spec.kind != spec.kind {
+    pub(super) fn respecify(&mut self, spec: &mut Arc<TagSpec>, restoring: bool) {
+        let stays_a_switch = self.is_switch() && matches!(spec.kind, TagKind::Digital | TagKind::Valve);
+        if (self.removed && !restoring) || (self.spec.kind != spec.kind && !stays_a_switch) {
             let Tag { watchers, alarmed, touched, .. } = *self;
             *spec = std::mem::replace(self, Tag { watchers, alarmed, touched, ..Tag::new(Arc::clone(spec)) }).spec;
             return;
         }
+        ((self.opened, self.closed), self.removed) = (self.position(), false);
         std::mem::swap(&mut self.spec, spec);
         let (old, new) = (&**spec, &*self.spec);
         merge(&mut self.range, old.range, new.range);

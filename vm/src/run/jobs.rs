@@ -133,12 +133,11 @@ impl Run<'_> {
         Ok(given)
     }
 
-    /// A job's registers, with those of a call taken from the one at `level`, from 1, or else the innermost.
-    fn registers(&self, number: JobNo, level: Option<i32>) -> Option<[i32; REGISTERS]> {
+    /// A job's registers, with those of a call taken from the one at `level`, from 1.
+    fn registers(&self, number: JobNo, level: i32) -> Option<[i32; REGISTERS]> {
         let job = self.machine.jobs.get(number)?;
         let depth = job.callers.len() as i32 + 1;
-        let level =
-            Some(level.filter(|&level| level != 0).unwrap_or(depth)).filter(|level| (1..=depth).contains(level))?;
+        let level = Some(level).filter(|level| (1..=depth).contains(level))?;
         let frame = job.frame(level as usize - 1);
         let version = self.program.version(frame.version);
         let numeric = |label: Option<&str>| label.and_then(|label| label.parse().ok()).unwrap_or(0);
@@ -167,12 +166,12 @@ impl Run<'_> {
         let mut given = self.given(pairs)?;
         let level = given[LEVEL].take();
         let matching = |number: JobNo| {
-            let registers = self.registers(number, level)?;
-            registers
-                .iter()
-                .zip(&given[1..])
-                .all(|(have, want)| want.is_none_or(|want| want == *have))
-                .then_some(registers)
+            let depth = self.machine.jobs.get(number)?.callers.len() as i32 + 1;
+            let levels = level.filter(|&level| level != 0).map_or(1..=depth, |level| level..=level);
+            let mut calls = levels.rev().filter_map(|level| self.registers(number, level));
+            calls.find(|registers| {
+                registers.iter().zip(&given[1..]).all(|(have, want)| want.is_none_or(|want| want == *have))
+            })
         };
         let found = match given[JOB] {
             Some(number) => JobNo::new(number.into()).and_then(matching),
@@ -180,7 +179,7 @@ impl Run<'_> {
         };
         let items = self.items(array);
         (0..items.len())
-            .zip(found.unwrap_or_default())
+            .zip(found.into_iter().flatten().chain(std::iter::repeat(0)))
             .try_for_each(|(index, value)| self.put(items, index, Value::Int(value)))
     }
 

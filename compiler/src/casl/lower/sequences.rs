@@ -96,6 +96,13 @@ impl Lower<'_> {
         if let Some((listed, promised)) = listed.filter(|listed| listed.modes.is_some()).zip(promised)
             && *promised != signature
         {
+            // The language's own definition has an example with one type for each run of parameters.
+            let mut runs = signature.parameters.clone();
+            runs.dedup_by(|a, b| a == b && a.shape().is_some());
+            if runs == promised.parameters {
+                self.report.warn(listed.name.origin, format!("SEQNUM takes a type for each parameter: {signature}"));
+                return Ok(signature);
+            }
             let diagnostic = Diagnostic::error(format!("this sequence is {signature}"))
                 .also(self.report.place(listed.name.origin), format!("but SEQNUM says {promised}"));
             return Err(self.report.add(name.origin, diagnostic));

@@ -85,6 +85,17 @@ impl Lower<'_> {
                 let texts = self.each(texts.members(), |this, text| this.typed(text, Type::Text, "what TEXT writes"));
                 (Opcode::Text, vec![texts.map(Input::List)])
             }
+            // With a space before it, a bracket after a single value is the width.
+            (W::Print, _, [ast::Expr { kind: Ex::Subscript(value, width), .. }])
+                if self
+                    .report
+                    .text(value.origin.to(width.origin))
+                    .strip_prefix(&self.report.text(value.origin))
+                    .is_some_and(|rest| rest.starts_with([' ', '\t']))
+                    && self.variable(value)?.shape().len.is_none() =>
+            {
+                (Opcode::Print, vec![self.value(value).map(Input::Value), self.int(width, "a width")])
+            }
             (W::Print, _, [value, width @ ..]) => {
                 let width =
                     width.first().map_or(Ok(Input::Value(Expr::int(PRINT_WIDTH))), |width| self.int(width, "a width"));

@@ -1,0 +1,138 @@
+//! What the controller allocates, as counted by an allocator of its own. That is why this is a program of its own.
+#![allow(unsafe_code)]
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use tactus_controller::{Live, Project, Terminal};
+
+struct Counting;
+
+static ON_THE_HEARTBEAT: AtomicU64 = AtomicU64::new(0);
+
+thread_local! {
+    static BYTES_HELD: Cell<isize> = const { Cell::new(0) };
+}
+
+fn is_heartbeat() -> bool {
+    let mut name = [0_u8; 16];
+    // SAFETY: a thread's name takes at most 16 bytes.
+    unsafe { libc::prctl(libc::PR_GET_NAME, name.as_mut_ptr()) };
+    name.starts_with(b"heartbeat\0")
+}
+
+// SAFETY: all is left to the system's allocator.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        ON_THE_HEARTBEAT.fetch_add(is_heartbeat().into(), Ordering::Relaxed);
+        BYTES_HELD.set(BYTES_HELD.get() + layout.size() as isize);
+        // SAFETY: as for this function.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        BYTES_HELD.set(BYTES_HELD.get() - layout.size() as isize);
+        // SAFETY: as for this function.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+struct Silent;
+
+impl Terminal for Silent {
+    fn text(&mut self, _: &str) -> std::io::Result<()> {
+        Ok(())
+    }
+
+    fn message(&mut self, _: &str) -> std::io::Result<()> {
+        Ok(())
+    }
+}
+
+fn folder_with(source: &str, plant: &str) -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("main.casl"), source).unwrap();
+    std::fs::write(folder.path().join("plant.toml"), format!("modules = ['main.casl']\nstart = ['1 MAIN']\n{plant}"))
+        .unwrap();
+    folder
+}
+
+const PLANT: &str = "heartbeat = '1ms'
+[tags]
+V = { kind = 'valve' }
+L = { kind = 'analog', limits = [-1, 1e9], sim = { rate = { V = 5 } } }
+OUT = { kind = 'analog' }
+T = { kind = 'analog', smoothing = '1s', sim = { follows = { OUT = 100 }, lag = '1s' } }
+TIC = { kind = 'loop', measurement = 'T', output = 'OUT', setpoint = 50, integral = 1, auto = true }";
+
+const BUSY: &str = r#"
+PLISTDEF
+PLIST S = INT ROUNDS, NUM(4) R, MESS NOTE
+SEQNUM
+STROKE(MESS) S
+SEQUENCE MAIN
+TOP:
+  CHECK DIVERT TOP 'L
+  TIMEOUT TOP 600
+  START 2 HELPER
+  CALL STROKE("stroke") S(1)
+  ROUNDS = ROUNDS + 1
+  GOTO TOP
+ENDSEQ
+SEQUENCE STROKE(MESS WHAT) P
+  IDENT2 WHAT
+  OPENCK 'V
+  P.R(2) = 'TIC.MVE * 2
+  P.NOTE = WHAT
+  X1 = P.R(2)
+  XCALL ABS
+  TEXT WHAT
+  PRINT X1
+  WRITE 1 WHAT, X1, 'V
+  IFNOT 'V.OPN IS 1 5
+  END
+  CLOSECK 'V
+  DELAYS 0
+ENDSEQ
+SEQUENCE HELPER
+  LOCAL INT(20) A
+  A(3) = ME
+ENDSEQ
+"#;
+
+#[test]
+fn a_steady_beat_allocates_nothing() {
+    let folder = folder_with(BUSY, PLANT);
+    let project = Project::open(folder.path().to_str().unwrap()).unwrap();
+    let plant = Live::start(&project, Silent, |_| Ok(())).unwrap();
+    let rounds = || plant.command("get S.ROUNDS", "").unwrap().json["value"].as_u64().unwrap();
+    // A command may allocate, so none is given between two counts. The first stretch is for warming up.
+    let stretches = (7..16).map(|power| {
+        let (first, before) = (rounds(), ON_THE_HEARTBEAT.load(Ordering::Relaxed));
+        std::thread::sleep(std::time::Duration::from_millis(1 << power));
+        (ON_THE_HEARTBEAT.load(Ordering::Relaxed) - before, rounds() - first)
+    });
+    assert_eq!(stretches.filter(|(_, rounds)| *rounds >= 20).nth(1).unwrap().0, 0);
+    assert!(ON_THE_HEARTBEAT.load(Ordering::Relaxed) > 0, "the heartbeat thread is not being counted");
+    assert_eq!(plant.command("get JOB(1).ERROR", "").unwrap().text, "0");
+}
+
+#[test]
+fn a_waiting_job_takes_under_512_bytes() {
+    const JOBS: isize = 20_000;
+    let source = format!(
+        "SEQUENCE MAIN\nPAUSE\nREPEAT {JOBS}\nSTART SLEEPER\nFINISH\nENDSEQ\n\
+         SEQUENCE SLEEPER\nLOCAL INT A, B, C, NUM D, E, PLAD F\nDELAYM 60\nENDSEQ\n"
+    );
+    let mut plant = tactus::Simulation::open(folder_with(&source, "").path()).unwrap();
+    let before = BYTES_HELD.get();
+    plant.run(3).unwrap();
+    assert_eq!(plant.command("get JOB(20001).STATE").unwrap().text(), "DELAYED");
+    let each = (BYTES_HELD.get() - before) / JOBS;
+    println!("a waiting job takes {each} bytes");
+    assert!((100..512).contains(&each), "{each}");
+}
