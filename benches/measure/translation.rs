@@ -1,8 +1,10 @@
 //! How long translating and loading take, and how much bytecode comes of it.
 
+use std::process::Command;
+
 use tactus_bytecode::envelope::MODULE;
 use tactus_bytecode::{Code, Diagnostics, code_size};
-use tactus_controller::{Disk, Optimise, check, read_module};
+use tactus_controller::{Disk, Optimise, read_module};
 
 use crate::{Plant, median, seconds, verdict};
 
@@ -28,11 +30,17 @@ fn plant(lines: u32, one_sequence: bool) -> Plant {
     Plant::new(&format!("PLISTDEF\n{declarations}SEQUENCE MAIN\nENDSEQ\n{sequences}"), &format!("[tags]\n{tags}"))
 }
 
+fn check(plant: &Plant) {
+    assert!(
+        Command::new(env!("CARGO_BIN_EXE_tactus")).args(["check", plant.folder()]).output().unwrap().status.success()
+    );
+}
+
 pub fn growth() {
     for (shape, one_sequence) in [("many sequences", false), ("one sequence", true)] {
         let mut runs = [10_000, 100_000].map(|lines| (plant(lines, one_sequence), Vec::new()));
         for _ in 0..7 {
-            runs.iter_mut().for_each(|(plant, times)| times.push(seconds(|| _ = check(&plant.project()).unwrap())));
+            runs.iter_mut().for_each(|(plant, times)| times.push(seconds(|| check(plant))));
         }
         let [small, large] = runs.map(|(_, times)| median(times));
         let met = verdict(large / small <= 12.0);

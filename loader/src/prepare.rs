@@ -164,14 +164,12 @@ impl Prepared {
     /// Gives the next catalog and the way back, from the change as the machine has left it.
     pub fn applied(self, change: Change) -> (Catalog, Undo) {
         let Prepared { next, mut undo, written, .. } = self;
-        let retyped = change.columns.iter().filter_map(|replaced| {
-            let (key, storage) = next
-                .columns
-                .iter()
-                .find(|(_, storage)| storage.id == replaced.id)
-                .filter(|_| replaced.carry == Carry::LiveValues)?;
-            (storage.ty != replaced.column.ty()).then_some((replaced.id, (key, storage.ty, &replaced.column)))
-        });
+        let by_id: BTreeMap<ColumnId, _> = next.columns.iter().map(|entry| (entry.1.id, entry)).collect();
+        let retyped =
+            change.columns.iter().filter(|replaced| replaced.carry == Carry::LiveValues).filter_map(|replaced| {
+                let (key, storage) = *by_id.get(&replaced.id)?;
+                (storage.ty != replaced.column.ty()).then_some((replaced.id, (key, storage.ty, &replaced.column)))
+            });
         let retyped: BTreeMap<ColumnId, _> = retyped.collect();
         for (Written { item, .. }, Write { cell, value }) in written.into_iter().zip(&change.writes) {
             let unconverted = retyped.get(&cell.column).and_then(|(.., old)| old.get(cell.row, cell.index));

@@ -7,6 +7,9 @@ use tactus_bytecode::Pc;
 use crate::jobs::job::{Timeout, Wait};
 use crate::{Foreign, HoldReason, JobNo, Machine, MessageKind, Now, State, TimeoutAction};
 
+/// About as many jobs as stay in a processor's own cache from one beat to the next.
+const CACHED_JOBS: usize = 4_000;
+
 /// Is told of each phase, so that it can time them: the machine has no clock.
 pub trait Meter {
     fn begin(&mut self, _job: JobNo) {}
@@ -39,10 +42,14 @@ impl Machine {
             return;
         }
         let program = Arc::clone(&self.program);
+        let crowded = self.ready.len() > CACHED_JOBS;
         self.running_phases = true;
         let mut job = JobNo(0);
         while let Some(next) = self.ready.after(job) {
             job = next;
+            if crowded {
+                self.jobs.prefetch_after(job);
+            }
             self.phase(job, &program, foreign, meter);
         }
         self.running_phases = false;

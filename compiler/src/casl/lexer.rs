@@ -13,15 +13,28 @@ use super::token::{Origin, Tok, Token, Word};
 #[grammar = "casl/tokens.pest"]
 struct Grammar;
 
+/// Some whole lines at a time, each with where it starts. No token spans a line, and the parser's own records of a
+/// small piece stay in the processor's cache.
+fn pieces(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    const PIECE_BYTES: usize = 4_096;
+    let after = |start: usize| text.as_bytes().iter().skip(start + PIECE_BYTES).position(|&byte| byte == b'\n');
+    let end = move |start: usize| after(start).map_or(text.len(), |line_end| start + PIECE_BYTES + line_end + 1);
+    std::iter::successors(Some(0), move |&start| Some(end(start)).filter(|&next| next < text.len()))
+        .map(move |start| (start, &text[start..end(start)]))
+}
+
 /// The tokens of one of the report's files. They end with a `Newline` and an `End`.
 pub(super) fn tokens(file: u32, report: &mut Report) -> Vec<Token> {
     let source = Arc::clone(&report.files[file as usize]);
     let origin =
         |start: usize, end: usize| Origin { span: Span { file, start: start as u32, end: end as u32 }, via: None };
-    let pairs = Grammar::parse(Rule::file, &source.text).expect("the grammar matches any text");
+    let pairs = pieces(&source.text).flat_map(|(offset, piece)| {
+        let pairs = Grammar::parse(Rule::file, piece).expect("the grammar matches any text");
+        pairs.flatten().skip(1).map(move |pair| (offset, pair))
+    });
     let (mut tokens, mut last_end, mut quote) = (Vec::new(), 0, Origin::default());
-    for pair in pairs.flatten().skip(1) {
-        let (start, end, text) = (pair.as_span().start(), pair.as_span().end(), pair.as_str());
+    for (offset, pair) in pairs {
+        let (start, end, text) = (offset + pair.as_span().start(), offset + pair.as_span().end(), pair.as_str());
         let origin = origin(start, end);
         let kind = match pair.as_rule() {
             Rule::open => {

@@ -139,7 +139,7 @@ pub(crate) struct Rare {
 
 /// What a phase uses comes first, to share a cache line.
 #[derive(Clone, Debug, Default)]
-#[repr(C)]
+#[repr(C, align(64))]
 pub(crate) struct Job {
     pub top: Frame,
     /// Whether it must be run one instruction at a time: see [`Job::rewatch`].

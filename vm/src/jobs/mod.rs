@@ -7,6 +7,7 @@ pub(crate) mod timers;
 use std::ops::{Index, IndexMut};
 
 use crate::JobNo;
+use crate::run::threaded::prefetch;
 use job::Job;
 use set::JobSet;
 
@@ -23,6 +24,18 @@ pub(crate) struct Jobs {
 impl Jobs {
     pub fn get(&self, number: JobNo) -> Option<&Job> {
         self.in_use.contains(number).then(|| &self[number])
+    }
+
+    /// With many jobs, each is out of the processor's cache by its next phase. This sends for those that are likely
+    /// to run soon after this one: first for a job itself, and when that has come for its variables.
+    #[inline(always)]
+    pub fn prefetch_after(&self, number: JobNo) {
+        let ahead =
+            |by: usize| Some(&self.pages.get((number.index() + by) / PAGE)?.as_ref()?[(number.index() + by) % PAGE]);
+        ahead(24).into_iter().for_each(|job| prefetch(job));
+        if let Some(job) = ahead(12) {
+            prefetch(job.words.as_ptr().wrapping_add(job.top.words as usize));
+        }
     }
 
     pub fn occupy(&mut self, number: JobNo) -> &mut Job {

@@ -2,6 +2,8 @@
 
 use std::marker::PhantomData;
 
+use tactus_bytecode::limits;
+
 use super::Runnable;
 use super::cursor::{Context, Cursor, Flow, Step};
 use super::steps::{Register, Source, step};
@@ -14,7 +16,13 @@ type Chunk = [u64; FRAME_CHUNK];
 fn prepare<'a, 'b>(at: &'b mut Cursor, context: &'b mut Context<'a>) -> Option<(Flow<'a>, &'b mut Chunk)> {
     let (entry, after, depth) = (at.operands().k as usize, at.operands().l as usize, context.depth());
     let (words, reach) = at.frame(context);
-    let callee: &Runnable = reach.world.program.callable.get(entry)?.as_ref().filter(|_| depth < reach.deeper)?;
+    let callee: &Runnable = reach
+        .world
+        .program
+        .callable
+        .get(entry)?
+        .as_ref()
+        .filter(|_| reach.callers.len() + depth + 1 < limits::CALL_DEPTH)?;
     let (first, rest) = words.get_mut(after..)?.split_first_chunk_mut()?;
     *first = callee.fresh_start;
     if !callee.fresh_rest.is_empty() {

@@ -319,3 +319,13 @@ pub(super) fn run<'a>(code: &'a Runnable, reach: Reach<'a>, words: &'a mut [u64]
     (context.reach.top.pc, context.reach.top.label) = (context.code.thread.pc(context.left.at), context.label);
     (stop == Stop::Plain).then_some(context.left.fuel)
 }
+
+/// Asks for the memory at an address to be on its way, and does not wait for it.
+#[inline(always)]
+pub(crate) fn prefetch<T>(_address: *const T) {
+    // SAFETY: it reads nothing, so any address will do.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_address.cast());
+    }
+}

@@ -14,9 +14,8 @@ mod steps;
 
 use std::sync::Arc;
 
-use tactus_bytecode::limits;
-
 use cursor::Thread;
+pub(crate) use cursor::prefetch;
 use loose::Loose;
 
 use crate::bound::FRAME_CHUNK;
@@ -61,8 +60,6 @@ pub(super) struct World<'a> {
 struct Reach<'a> {
     top: &'a mut Frame,
     callers: &'a mut Vec<Frame>,
-    /// How many more calls may nest.
-    deeper: usize,
     timeouts: &'a Vec<Timeout>,
     texts: &'a Vec<Text>,
     x: &'a mut [Value; 4],
@@ -87,7 +84,7 @@ impl<'a> Reach<'a> {
         let untimed = self.timeouts.last().is_none_or(|timeout| timeout.level != level);
         *self.world.users.get_mut(self.top.version.index()).filter(|_| untimed)? -= 1;
         self.callers.pop();
-        (*self.top, self.deeper) = (caller, self.deeper + 1);
+        *self.top = caller;
         Some((code, caller))
     }
 }
@@ -97,7 +94,7 @@ impl<'a> Reach<'a> {
 pub(super) fn run(job: &mut Job, world: World<'_>, fuel: &mut i64) -> bool {
     let Job { top, words, callers, timeouts, texts, x, .. } = job;
     let code = world.program.runnable[top.version.index()].as_ref().expect("a version in use is never freed");
-    let (given, deeper) = ((*fuel).clamp(0, STRETCH), limits::CALL_DEPTH - 1 - callers.len());
-    let reach = Reach { top, callers, deeper, timeouts, texts, x, world };
+    let given = (*fuel).clamp(0, STRETCH);
+    let reach = Reach { top, callers, timeouts, texts, x, world };
     cursor::run(code, reach, words, given as u32).map(|left| *fuel -= given - i64::from(left)).is_none()
 }
