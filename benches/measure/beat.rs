@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use tactus_controller::{Live, Sim};
+use tactus_controller::{Devices, Live, Sim};
 
 use crate::{Plant, Silent, median, seconds, tanks, verdict};
 
@@ -37,7 +37,10 @@ pub fn lateness() {
     const BEATS: u32 = 6_000;
     let period = Duration::from_millis(10);
     let live =
-        Live::start(&Plant::new(&tanks(1_000, 0, 60), "heartbeat = '10ms'").project(), Silent, |_| Ok(())).unwrap();
+        Live::start(&Plant::new(&tanks(1_000, 0, 60), "heartbeat = '10ms'").project(), Devices::Real, Silent, |_| {
+            Ok(())
+        })
+        .unwrap();
     // Half a period out of step, so that neither wakes a processor for the other.
     let first = Instant::now() + period / 2;
     let sleeps = (0..BEATS).map(|n| first + period * n).map(|due| {

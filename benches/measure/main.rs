@@ -3,6 +3,7 @@
 mod beat;
 mod loads;
 mod lua;
+mod modbus;
 mod translation;
 
 use std::time::Instant;
@@ -11,13 +12,14 @@ use tactus_controller::{Project, Terminal};
 use tempfile::TempDir;
 
 fn main() {
-    let all: [(&str, fn()); 6] = [
+    let all: [(&str, fn()); 7] = [
         ("lua", lua::compare),
         ("scale", beat::scale),
         ("lateness", beat::lateness),
         ("translation", translation::growth),
         ("size", translation::size),
         ("loads", loads::soak),
+        ("modbus", modbus::compare),
     ];
     let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     for (name, run) in all.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|word| word == name)) {

@@ -12,6 +12,8 @@ const MOST_ALARMS: usize = 10_000;
 pub(crate) enum Cause {
     /// It lasts until the tag is back to normal.
     Tag(TagId),
+    /// It lasts until the scanner says that it is over.
+    Device(String),
     /// Something that happened, with its text.
     Event(Option<JobNo>, String),
 }
@@ -43,7 +45,8 @@ impl Alarms {
 
     pub fn raise(&mut self, cause: Cause, at: Now, priority: u8, text: &str) {
         let id = *self.ids.entry(cause.clone()).or_insert_with(|| self.last_id + 1);
-        let (times, active) = (self.list.get(&id).map_or(0, |alarm| alarm.times) + 1, matches!(cause, Cause::Tag(_)));
+        let (times, active) =
+            (self.list.get(&id).map_or(0, |alarm| alarm.times) + 1, !matches!(cause, Cause::Event(..)));
         self.last_id = self.last_id.max(id);
         self.list.insert(id, Alarm { cause, at, priority, text: text.to_owned(), times, active, acknowledged: false });
         if self.list.len() > MOST_ALARMS && !active {

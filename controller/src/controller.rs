@@ -6,6 +6,7 @@ use std::sync::Arc;
 use crossbeam_channel::Sender;
 use parking_lot::{Mutex, MutexGuard};
 use tactus_bytecode::{Diagnostic, Diagnostics};
+use tactus_hal::{Bus, Scanner};
 use tactus_loader::Live;
 use tactus_vm::plant::TagNames;
 use tactus_vm::{Machine, Millis, Now, Program};
@@ -19,6 +20,8 @@ use crate::project::{Project, Settings};
 pub(crate) struct Controller {
     pub link: Link,
     pub settings: Arc<Settings>,
+    /// Without one, every device is simulated.
+    pub scanner: Option<Arc<Scanner>>,
     /// Held while a load is planned and made, so that two never mix. No job control waits for it.
     pub loads: Mutex<Loads>,
     journal: Mutex<Journal>,
@@ -36,13 +39,16 @@ impl Controller {
         project: &Project,
         clock: Millis,
         outputs: Sender<Output>,
+        field: Option<(Scanner, Bus)>,
     ) -> Result<(Controller, Diagnostics), Diagnostics> {
         let settings = Arc::new(project.settings.clone());
         let limits = tactus_vm::Settings { phase_budget: settings.phase_budget };
         let machine = Machine::new(limits, Now { elapsed: Millis::ZERO, local: clock });
+        let (scanner, bus) = field.map(|(scanner, bus)| (Arc::new(scanner), bus)).unzip();
         let controller = Controller {
-            link: Link::Direct(Box::new(Mutex::new(Core::new(machine)))),
-            loads: Mutex::default(),
+            link: Link::Direct(Box::new(Mutex::new(Core::new(machine, bus)))),
+            loads: Mutex::new(Loads::new(scanner.clone())),
+            scanner,
             journal: Mutex::new(Journal::new(Arc::clone(&settings), outputs)),
             settings,
         };

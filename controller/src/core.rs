@@ -2,7 +2,9 @@
 //!
 //! `run`, `sim` and a rehearsal share this one beat.
 
-use tactus_hal::{Driver, Models, Natives, Simulation};
+use std::sync::Arc;
+
+use tactus_hal::{Board, Bus, Driver, Models, Natives, Simulation};
 use tactus_vm::{Change, Foreign, JobNo, Machine, Meter, Millis, Now, Stale, Value};
 
 use crate::timing::Timing;
@@ -11,6 +13,8 @@ use crate::timing::Timing;
 pub(crate) struct Core {
     pub machine: Machine,
     pub simulation: Simulation,
+    /// Only with real devices.
+    pub bus: Option<Bus>,
     /// In a rehearsal there are none, and a call of one does nothing.
     pub natives: Option<Natives>,
     pub gate: Gate,
@@ -24,7 +28,7 @@ pub(crate) struct Core {
 #[derive(Clone, Debug)]
 pub(crate) struct Swap {
     pub change: Change,
-    pub field: Option<(Models, Natives)>,
+    pub field: Option<(Models, Natives, Arc<Board>)>,
 }
 
 /// The moment that `--when` names.
@@ -59,15 +63,16 @@ impl Foreign for Skipped {
 }
 
 impl Core {
-    pub fn new(machine: Machine) -> Core {
-        let (simulation, natives) = (Simulation::default(), Some(Natives::default()));
-        Core { machine, simulation, natives, gate: Gate::Empty, wake_at: None, timing: None }
+    pub fn new(machine: Machine, bus: Option<Bus>) -> Core {
+        let (mut simulation, natives) = (Simulation::default(), Some(Natives::default()));
+        simulation.beside_devices = bus.is_some();
+        Core { machine, simulation, bus, natives, gate: Gate::Empty, wake_at: None, timing: None }
     }
 
     /// Leaves an empty one in its place.
     pub fn take(&mut self) -> Core {
         let empty = Machine::new(tactus_vm::Settings { phase_budget: 0 }, Now::default());
-        std::mem::replace(self, Core::new(empty))
+        std::mem::replace(self, Core::new(empty, None))
     }
 
     pub fn missed_beats(&self) -> u64 {
@@ -76,10 +81,12 @@ impl Core {
 
     pub fn beat(&mut self, now: Now, meter: &mut impl Meter) {
         self.simulation.read(&mut self.machine.plant, now.elapsed);
+        self.bus.iter_mut().for_each(|bus| bus.read(&mut self.machine.plant, now.elapsed));
         match &mut self.natives {
             Some(natives) => self.machine.beat(now, natives, meter),
             None => self.machine.beat(now, &mut Skipped, meter),
         }
+        self.bus.iter_mut().for_each(|bus| bus.write(&self.machine.plant, now.elapsed));
         self.simulation.write(&self.machine.plant, now.elapsed);
         self.try_gate();
     }
@@ -95,7 +102,8 @@ impl Core {
     pub fn apply(&mut self, swap: &mut Swap) -> Result<Now, Stale> {
         let started = self.timing.as_ref().map(|_| std::time::Instant::now());
         self.machine.apply(&mut swap.change)?;
-        if let Some((models, natives)) = &mut swap.field {
+        if let Some((models, natives, board)) = &mut swap.field {
+            self.bus.iter_mut().for_each(|bus| bus.exchange(board, &mut self.machine.plant));
             self.simulation.exchange(models);
             self.natives.iter_mut().for_each(|own| std::mem::swap(own, natives));
         }

@@ -6,11 +6,12 @@ use std::sync::Arc;
 
 use crossbeam_channel::Sender;
 use serde::Serialize;
+use tactus_hal::Notice;
 use tactus_loader::job_ranges;
 use tactus_vm::{Event, Generation, Happened, JobNo, MessageKind, Now, Outbox};
 
 use crate::alarms::{Alarms, Cause};
-use crate::project::Settings;
+use crate::project::{Settings, Stream};
 use crate::time::show_wall_clock;
 
 const ENTRIES_KEPT: usize = 10_000;
@@ -62,9 +63,25 @@ impl fmt::Display for Entry {
 /// For whoever prints.
 #[derive(Clone, Debug)]
 pub(crate) enum Output {
-    Text { stream: i32, text: String, flush: bool },
-    Cursor { stream: i32, x: i32, y: i32 },
-    Question { stream: i32, job: JobNo },
+    Text {
+        stream: i32,
+        text: String,
+        flush: bool,
+    },
+    Cursor {
+        stream: i32,
+        x: i32,
+        y: i32,
+    },
+    Question {
+        stream: i32,
+        job: JobNo,
+    },
+    /// From a serial port.
+    Received {
+        stream: i32,
+        bytes: Vec<u8>,
+    },
     Entry(Arc<Entry>),
 }
 
@@ -123,12 +140,27 @@ impl Journal {
         self.add(entry(at, kind, priority, text));
     }
 
+    pub fn notice(&mut self, at: Now, notice: Notice) {
+        match notice {
+            Notice::Raised { key, text } => {
+                self.alarms.raise(Cause::Device(key), at, ALARM_PRIORITY, &text);
+                self.add(entry(at, Kind::Alarm, ALARM_PRIORITY, &text));
+            }
+            Notice::Cleared { key, text } => {
+                self.alarms.clear(&Cause::Device(key));
+                self.say(at, Kind::Notice, &text);
+            }
+            Notice::Said(text) => self.say(at, Kind::Notice, &text),
+            Notice::Received { stream, bytes } => self.put_out(Output::Received { stream, bytes }),
+        }
+    }
+
     pub fn take(&mut self, outbox: &Outbox) {
         let mut moves: BTreeMap<(Generation, &str), (Now, Vec<JobNo>)> = BTreeMap::new();
         for (event, text) in outbox.iter() {
             match (&event.what, event.job) {
                 (&Happened::Output { stream, flush }, Some(job)) => {
-                    if !self.settings.streams.contains_key(&stream) {
+                    if !matches!(self.settings.streams.get(&stream), Some(Stream::File(_))) {
                         self.note_written(job, text);
                     }
                     self.put_out(Output::Text { stream, text: text.to_owned(), flush });

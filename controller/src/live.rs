@@ -7,28 +7,36 @@ use std::time::{Duration, Instant};
 
 use crossbeam_channel::{Receiver, Select, bounded};
 use jiff::tz::TimeZone;
-use tactus_bytecode::Diagnostics;
-use tactus_bytecode::diagnostic::printable;
+use tactus_bytecode::{Diagnostic, Diagnostics};
+use tactus_hal::{Bus, DeviceState, Notice, Scanner};
 
 use crate::command::{Line, Origin, Reply, counted};
 use crate::controller::Controller;
 use crate::files::{Disk, reason};
 use crate::heartbeat::Heartbeat;
-use crate::journal::{Kind, Output};
+use crate::journal::Kind;
 use crate::link::Link;
+use crate::printer::print;
 use crate::project::{Project, Stream};
 use crate::realtime;
-use crate::streams::StreamFiles;
 use crate::terminal::Terminal;
 use crate::time::wall_clock_now;
 
-const OUTPUTS_QUEUED: usize = 65_536;
-/// How often the supervisor and the printer look up when nothing wakes them.
+const QUEUED: usize = 65_536;
+/// How often the supervisor looks up when nothing wakes it.
 const TICK: Duration = Duration::from_millis(100);
 /// Overruns are counted at once, and alarmed no more often than this.
 const ALARM_EVERY: Duration = Duration::from_secs(10);
-/// How long a stop waits for a terminal or a disk that is taking nothing.
+/// How long the first beat waits for each device to be read, or to fail.
+const FIRST_SCAN: Duration = Duration::from_secs(5);
+/// How long a stop waits for a terminal, a disk or a port that is taking nothing.
 const LAST_WORDS: Duration = Duration::from_secs(3);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Devices {
+    Real,
+    Simulated,
+}
 
 pub struct Live {
     pub(crate) controller: Arc<Controller>,
@@ -45,35 +53,58 @@ fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> Result<JoinHandle<
     thread.map_err(|why| format!("cannot start the {name} thread: {}", reason(&why)).into())
 }
 
+/// Gives the scanner and the heartbeat's end of it, and the work for its thread.
+fn new_scanner(
+    project: &Project,
+    notices: crossbeam_channel::Sender<Notice>,
+) -> Result<((Scanner, Bus), impl FnOnce() + Send + use<>), Diagnostics> {
+    let ports = project.settings.streams.iter().filter_map(|(&number, stream)| match stream {
+        Stream::Port { serial, .. } => Some((number, serial.clone())),
+        Stream::File(_) => None,
+    });
+    let made = Scanner::new(ports.collect(), Arc::new(move |notice| _ = notices.try_send(notice)));
+    made.map(|(scanner, bus, work)| ((scanner, bus), work))
+        .map_err(|why| format!("cannot start the scanner: {}", reason(&why)).into())
+}
+
 impl Live {
-    /// Loads the project. Once `ready` has done its part, the first beat runs.
+    /// Loads the project and reads its devices. Once `ready` has done its part, the first beat runs.
     pub fn start(
         project: &Project,
+        devices: Devices,
         mut terminal: impl Terminal + Send + 'static,
         ready: impl FnOnce(&mut dyn Terminal) -> Result<(), Diagnostics>,
     ) -> Result<Live, Diagnostics> {
         project.require_start()?;
-        let (sender, outputs) = bounded(OUTPUTS_QUEUED);
-        let (mut controller, warnings) = Controller::new(project, wall_clock_now(&TimeZone::system()), sender)?;
+        let ((sender, outputs), (tell, notices)) = (bounded(QUEUED), bounded(QUEUED));
+        let (field, scan) = (devices == Devices::Real).then(|| new_scanner(project, tell.clone())).transpose()?.unzip();
+        let (mut controller, warnings) = Controller::new(project, wall_clock_now(&TimeZone::system()), sender, field)?;
         warnings.0.iter().for_each(|warning| _ = terminal.message(&warning.to_string()));
+        let mut helpers: Vec<JoinHandle<()>> =
+            scan.map(|scan| spawn("scanner", scan)).into_iter().collect::<Result<_, _>>()?;
+        let is_starting =
+            |scanner: &Arc<Scanner>| scanner.devices().iter().any(|(_, status)| status.state == DeviceState::Starting);
+        wait(FIRST_SCAN, || !controller.scanner.as_ref().is_some_and(is_starting));
         ready(&mut terminal)?;
 
         let (stopping, stopped) = (Arc::new(AtomicBool::new(false)), Arc::new(AtomicBool::new(false)));
         let core = controller.link.directly(|core| core.take());
         let (heartbeat, link) = Heartbeat::new(core, controller.settings.heartbeat, Arc::clone(&stopping));
         controller.link = link;
-        let (settings, (tell, told)) = (Arc::clone(&controller.settings), bounded(1));
+        let (settings, (refuse, refused)) = (Arc::clone(&controller.settings), bounded(1));
         spawn("heartbeat", move || {
-            _ = tell.send(realtime::prepare_thread(&settings));
+            _ = refuse.send(realtime::prepare_thread(&settings));
             heartbeat.run();
         })?;
-        told.recv().unwrap_or_default().iter().for_each(|refused| controller.say(Kind::Alarm, refused));
+        refused.recv().unwrap_or_default().iter().for_each(|text| controller.say(Kind::Alarm, text));
         let controller = Arc::new(controller);
         let [(a, a_stopped), (b, b_stopped)] = [(); 2].map(|()| (Arc::clone(&controller), Arc::clone(&stopped)));
-        let helpers = vec![
-            spawn("supervisor", move || supervise(&a, &a_stopped))?,
-            spawn("printer", move || print(&b, &outputs, terminal, &b_stopped))?,
-        ];
+        helpers.push(spawn("supervisor", move || {
+            // A channel with no sender would always be ready.
+            let _open = tell;
+            supervise(&a, &notices, &a_stopped);
+        })?);
+        helpers.push(spawn("printer", move || print(&b, &outputs, terminal, &b_stopped))?);
         Ok(Live { controller, stopping, stopped, helpers })
     }
 
@@ -81,30 +112,53 @@ impl Live {
     pub fn command(&self, line: &str, folder: &str) -> Result<Reply, Diagnostics> {
         self.controller.execute(&Line::read(line)?.command, &Origin { who: "local", files: &Disk::at(folder), line })
     }
-}
 
-/// The beat under way is finished, no other begins, and all that was said is printed.
-impl Drop for Live {
-    fn drop(&mut self) {
-        self.stopping.store(true, Ordering::Relaxed);
+    /// The beat under way is finished and no other begins, the safe values are written, and all that was said
+    /// is printed. Fails if an output did not take its safe value.
+    pub fn stop(&mut self) -> Result<(), Diagnostics> {
+        if self.stopping.swap(true, Ordering::Relaxed) {
+            return Ok(());
+        }
         let (beats, missed) = self.controller.link.with(|core| (core.machine.beats(), core.missed_beats()));
+        let not_safe = self.controller.scanner.as_ref().map(|scanner| scanner.make_safe()).unwrap_or_default();
         self.controller
             .say(Kind::Notice, &format!("stopped after {}, {missed} missed", counted(beats as usize, "beat")));
         self.stopped.store(true, Ordering::Release);
-        let begun = Instant::now();
-        while begun.elapsed() < LAST_WORDS && !self.helpers.iter().all(JoinHandle::is_finished) {
-            std::thread::sleep(Duration::from_millis(5));
+        wait(LAST_WORDS, || self.helpers.iter().all(JoinHandle::is_finished));
+        let error = Diagnostic::error(format!("the safe value could not be written to {}", not_safe.join(", ")));
+        if not_safe.is_empty() {
+            Ok(())
+        } else {
+            Err(error.hint("see to it at the plant: such an output may still be on").into())
         }
     }
 }
 
-fn supervise(controller: &Controller, stopped: &AtomicBool) {
+impl Drop for Live {
+    fn drop(&mut self) {
+        _ = self.stop();
+    }
+}
+
+fn wait(at_most: Duration, done: impl Fn() -> bool) {
+    let begun = Instant::now();
+    while begun.elapsed() < at_most && !done() {
+        std::thread::sleep(Duration::from_millis(2));
+    }
+}
+
+fn supervise(controller: &Controller, notices: &Receiver<Notice>, stopped: &AtomicBool) {
     let Link::Thread { full, .. } = &controller.link else { return };
     let (mut select, mut told, mut looked) = (Select::new(), [0; 2], None::<Instant>);
     select.recv(full);
+    select.recv(notices);
     while !stopped.load(Ordering::Acquire) {
         _ = select.ready_timeout(TICK);
         controller.supervise();
+        for notice in notices.try_iter().take(notices.len()) {
+            let now = controller.now();
+            controller.journal().notice(now, notice);
+        }
         if looked.is_some_and(|at| at.elapsed() < ALARM_EVERY) {
             continue;
         }
@@ -113,39 +167,12 @@ fn supervise(controller: &Controller, stopped: &AtomicBool) {
         let counts = [missed, lost + controller.journal().lost];
         let alarms = [
             "the heartbeat has overrun and missed beats; `status` shows how many, and how long beats take",
-            "text or messages were lost, because the terminal or a stream's file did not take them in time",
+            "text or messages were lost, because the terminal or a stream did not take them in time",
         ];
         for (_, alarm) in alarms.into_iter().enumerate().filter(|(at, _)| counts[*at] > told[*at]) {
             controller.say(Kind::Alarm, alarm);
             looked = Some(Instant::now());
         }
         told = counts;
-    }
-}
-
-/// A terminal that has gone away is no reason to stop the plant, so failures to print are let pass.
-fn print(controller: &Controller, outputs: &Receiver<Output>, mut terminal: impl Terminal, stopped: &AtomicBool) {
-    let (mut files, streams) = (StreamFiles::default(), &controller.settings.streams);
-    loop {
-        let finishing = stopped.load(Ordering::Acquire);
-        let Ok(output) = outputs.recv_timeout(if finishing { Duration::ZERO } else { TICK }) else {
-            if finishing { return } else { continue }
-        };
-        match output {
-            Output::Text { stream, text, .. } => match streams.get(&stream) {
-                Some(Stream::File(path)) => files.append(controller, stream, path, &text),
-                None => _ = terminal.text(&printable(&text.replace(['\r', '\x07', '\0'], "").replace('\x0c', "\n"))),
-            },
-            Output::Cursor { stream, x, y } if !streams.contains_key(&stream) => _ = terminal.cursor(x, y),
-            Output::Cursor { .. } => {}
-            Output::Question { stream, job } => match streams.get(&stream) {
-                Some(Stream::File(path)) => files.answer(controller, stream, path, job),
-                None => _ = terminal.message(&format!("job {job} waits for an answer: tactus answer {job} TEXT")),
-            },
-            Output::Entry(entry) => _ = terminal.message(&entry.to_string()),
-        }
-        if outputs.is_empty() {
-            _ = terminal.flush();
-        }
     }
 }

@@ -8,7 +8,7 @@ use tactus_bytecode::{Diagnostic, Diagnostics};
 use tokio::signal::unix::{SignalKind, signal};
 
 use crate::files::{folder_of, reason};
-use crate::live::Live;
+use crate::live::{Devices, Live};
 use crate::project::Project;
 use crate::server::{Api, router};
 use crate::state::Held;
@@ -45,31 +45,22 @@ fn listen(address: Option<&str>) -> Result<TcpListener, Diagnostics> {
 }
 
 pub fn run(project: &Project, options: &RunOptions) -> Result<(), Diagnostics> {
-    if let Some(device) = project.field.devices.first().filter(|_| !options.simulate) {
-        let error = Diagnostic::error(format!("the device {} needs a Modbus driver, and there is none", device.name));
-        return Err(error.hint("--simulate runs the plant with its devices simulated").into());
-    }
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
-    let runtime = runtime.map_err(|why| format!("cannot start the server: {}", reason(&why)))?;
-    let outcome = runtime.block_on(serve(project, options));
-    runtime.shutdown_background();
-    outcome
-}
-
-async fn serve(project: &Project, options: &RunOptions) -> Result<(), Diagnostics> {
     let failed = |why: std::io::Error| format!("cannot start the server: {}", reason(&why));
-    let mut interrupt = signal(SignalKind::interrupt()).map_err(failed)?;
-    let mut terminate = signal(SignalKind::terminate()).map_err(failed)?;
-    // A terminal that closes must not take the plant's controller with it.
-    let _hangup = signal(SignalKind::hangup()).map_err(failed)?;
-
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(failed)?;
     let mut state = Held::take(options.state.as_deref(), &project.path)?;
     let listener = listen(options.listen.as_deref())?;
     let url = format!("http://{}", listener.local_addr().map_err(failed)?);
-    let listener =
-        listener.set_nonblocking(true).and_then(|()| tokio::net::TcpListener::from_std(listener)).map_err(failed)?;
-    let mut token = String::new();
-    let live = Live::start(project, Standard::default(), |terminal| {
+    let prepared = runtime.block_on(async {
+        // A terminal that closes must not take the plant's controller with it, so a hangup is caught too.
+        let [interrupt, terminate, _hangup] =
+            [SignalKind::interrupt(), SignalKind::terminate(), SignalKind::hangup()].map(signal);
+        listener.set_nonblocking(true)?;
+        Ok((interrupt?, terminate?, tokio::net::TcpListener::from_std(listener)?))
+    });
+    let (mut interrupt, mut terminate, listener) = prepared.map_err(failed)?;
+
+    let (mut token, devices) = (String::new(), if options.simulate { Devices::Simulated } else { Devices::Real });
+    let mut live = Live::start(project, devices, Standard::default(), |terminal| {
         token = state.announce(&url)?;
         let (path, heartbeat, folder) = (&project.path, project.settings.heartbeat, state.folder.display());
         _ = terminal.message(&format!("running {path} with a heartbeat of {heartbeat}; Ctrl-C stops it"));
@@ -84,9 +75,13 @@ async fn serve(project: &Project, options: &RunOptions) -> Result<(), Diagnostic
         owner,
         project_folder: folder_of(&project.path).to_owned(),
     };
-    tokio::select! {
-        served = axum::serve(listener, router(api)).into_future() => served.map_err(|why| failed(why).into()),
-        _ = interrupt.recv() => Ok(()),
-        _ = terminate.recv() => Ok(()),
-    }
+    let served = runtime.block_on(async {
+        tokio::select! {
+            served = axum::serve(listener, router(api)).into_future() => served,
+            _ = interrupt.recv() => Ok(()),
+            _ = terminate.recv() => Ok(()),
+        }
+    });
+    runtime.shutdown_background();
+    live.stop().and(served.map_err(|why| failed(why).into()))
 }

@@ -39,7 +39,7 @@ pub(crate) fn unwritable(why: std::io::Error) -> Diagnostics {
 
 /// Loads a project and starts its jobs, but runs nothing. Gives the warnings.
 pub fn check(project: &Project) -> Result<Diagnostics, Diagnostics> {
-    Controller::new(project, Millis::ZERO, unbounded().0).map(|(_, warnings)| warnings)
+    Controller::new(project, Millis::ZERO, unbounded().0, None).map(|(_, warnings)| warnings)
 }
 
 impl<T: Terminal> Sim<T> {
@@ -47,7 +47,7 @@ impl<T: Terminal> Sim<T> {
     pub fn new(project: &Project, clock: DateTime, mut terminal: T) -> Result<Sim<T>, Diagnostics> {
         project.require_start()?;
         let (sender, outputs) = unbounded();
-        let (controller, warnings) = Controller::new(project, wall_clock(clock), sender)?;
+        let (controller, warnings) = Controller::new(project, wall_clock(clock), sender, None)?;
         warnings.0.iter().try_for_each(|warning| terminal.message(&warning.to_string())).map_err(unwritable)?;
         Ok(Sim {
             controller,
@@ -75,6 +75,7 @@ impl<T: Terminal> Sim<T> {
                 Output::Text { text, flush: false, .. } => self.terminal.text(&text),
                 Output::Text { text, .. } => self.terminal.text(&text).and_then(|()| self.terminal.flush()),
                 Output::Cursor { x, y, .. } => self.terminal.cursor(x, y),
+                Output::Received { .. } => Ok(()),
                 Output::Entry(entry) if entry.kind == Kind::Command => Ok(()),
                 Output::Entry(entry) => {
                     let line = entry.to_string();

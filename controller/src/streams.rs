@@ -1,4 +1,4 @@
-//! The files behind DEVIN and DEVOUT numbers.
+//! The files behind DEVIN and DEVOUT numbers, and what is typed at a serial port.
 
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
@@ -73,5 +73,55 @@ impl StreamFiles {
         let text =
             format!("job {job} cannot read stream {stream}, {}: {problem}; it waits for `answer`", path.display());
         controller.say(Kind::Alarm, &text);
+    }
+}
+
+/// What has come from a port, and the jobs that wait for it, the first to ask first.
+#[derive(Default)]
+pub(crate) struct Keyboard {
+    typed: Vec<u8>,
+    after_return: bool,
+    askers: Vec<JobNo>,
+}
+
+impl Keyboard {
+    pub fn ask(&mut self, job: JobNo) {
+        self.askers.push(job);
+    }
+
+    pub fn forget(&mut self, job: JobNo) {
+        self.askers.retain(|&other| other != job);
+    }
+
+    /// CR, LF and both together each end a line. If nothing reads them, the oldest bytes give way.
+    pub fn receive(&mut self, bytes: &[u8]) {
+        for &byte in bytes {
+            let after_return = std::mem::replace(&mut self.after_return, byte == b'\r');
+            self.typed.extend((byte != b'\n' || !after_return).then_some(if byte == b'\n' { b'\r' } else { byte }));
+        }
+        self.typed.drain(..self.typed.len().saturating_sub(limits::TEXT_BYTES));
+    }
+
+    /// Gives the jobs that wait whatever has come for them. A held job keeps its turn.
+    pub fn answer(&mut self, controller: &Controller, stream: i32) {
+        while let Some(&job) = self.askers.first().filter(|_| !self.typed.is_empty()) {
+            let view = controller.link.look(move |machine| machine.view(job, false).ok());
+            let length = match view.and_then(|view| Some((view.question?, view.state))) {
+                None => {
+                    self.forget(job);
+                    continue;
+                }
+                Some((_, tactus_vm::State::Held)) => return,
+                Some((None, _)) => Some(1),
+                Some(_) => self.typed.iter().position(|&byte| byte == b'\r').map(|end| end + 1),
+            };
+            let Some(length) = length else { return };
+            let text = decode(self.typed.drain(..length).as_slice()).trim_end_matches('\n').to_owned();
+            match controller.answer(job, text) {
+                Ok(_) => self.forget(job),
+                Err(why) => controller
+                    .say(Kind::Notice, &format!("job {job} still waits for stream {stream}: {}", why.summary())),
+            }
+        }
     }
 }

@@ -21,6 +21,11 @@ pub trait Terminal {
     }
 }
 
+/// What places an ANSI terminal's cursor.
+pub(crate) fn cursor_to(x: i32, y: i32) -> String {
+    format!("\x1b[{};{}H", y.max(1), x.max(1))
+}
+
 /// Standard output and standard error.
 pub struct Standard {
     out: BufWriter<Stdout>,
@@ -56,7 +61,7 @@ impl Terminal for Standard {
     }
 
     fn cursor(&mut self, x: i32, y: i32) -> Result<()> {
-        if self.is_terminal { self.text(&format!("\x1b[{};{}H", y.max(1), x.max(1))) } else { Ok(()) }
+        if self.is_terminal { self.text(&cursor_to(x, y)) } else { Ok(()) }
     }
 
     fn flush(&mut self) -> Result<()> {

@@ -33,3 +33,8 @@ pub(crate) fn show_wall_clock(local: Millis) -> String {
     let at = Timestamp::from_millisecond(local.0).unwrap_or(Timestamp::MAX);
     Offset::UTC.to_datetime(at).strftime("%Y-%m-%d %H:%M:%S%.3f").to_string()
 }
+
+pub(crate) fn show_system_time(time: std::time::SystemTime) -> String {
+    let at = Timestamp::try_from(time).unwrap_or_default();
+    show_wall_clock(wall_clock(TimeZone::system().to_datetime(at)))
+}

@@ -2,13 +2,16 @@
 //!
 //! Internal to tactus. A [`Driver`] is called on the heartbeat thread, so it never waits.
 
+mod modbus;
 mod native;
+mod serial;
 mod simulation;
 mod wiring;
 
 use tactus_vm::Millis;
 use tactus_vm::plant::Plant;
 
+pub use modbus::{Board, Bus, DeviceState, DeviceStatus, Exchange, Scanner};
 pub use native::{Convention, Native, Natives};
 pub use simulation::{Injected, Model, Models, Simulation, Source};
 
@@ -21,3 +24,25 @@ pub trait Driver {
     /// After that beat: takes the outputs.
     fn write(&mut self, plant: &Plant, now: Millis);
 }
+
+/// What the scanner has to say.
+#[derive(Debug)]
+pub enum Notice {
+    /// An alarm, which lasts until one with the same key is cleared.
+    Raised {
+        key: String,
+        text: String,
+    },
+    Cleared {
+        key: String,
+        text: String,
+    },
+    Said(String),
+    Received {
+        stream: i32,
+        bytes: Vec<u8>,
+    },
+}
+
+/// It must not wait.
+pub type Tell = std::sync::Arc<dyn Fn(Notice) + Send + Sync>;

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use tactus_bytecode::Attribute;
-use tactus_vm::plant::{Plant, Tag, TagKind};
+use tactus_vm::plant::{Plant, Quality, Tag, TagKind, Wiring};
 use tactus_vm::{Millis, TagId};
 
 use crate::Driver;
@@ -143,12 +143,27 @@ pub struct Simulation {
     places: Vec<u32>,
     injected: BTreeMap<TagId, Injected>,
     now: Millis,
+    /// The tags that are on devices are left to those.
+    pub beside_devices: bool,
 }
 
 impl Simulation {
     /// Takes the models of a load, and leaves the old ones in their place. Valves go on as they were.
     pub fn exchange(&mut self, models: &mut Models) {
         std::mem::swap(&mut self.models, models);
+    }
+
+    pub fn simulates(&self, tag: &Tag) -> bool {
+        !self.beside_devices || tag.spec().wiring == Wiring::NoDevice
+    }
+
+    /// Goes on from where the real devices have left the plant.
+    pub fn stand_in_for_devices(&mut self, plant: &Plant) {
+        if std::mem::take(&mut self.beside_devices) {
+            let wired = plant.names().iter().filter(|(_, spec)| spec.wiring != Wiring::NoDevice);
+            wired.for_each(|(tag, _)| self.steer(plant, tag));
+            self.models.fresh = true;
+        }
     }
 
     pub fn has_model(&self, tag: TagId) -> bool {
@@ -165,7 +180,7 @@ impl Simulation {
             Some(fault) => self.injected.insert(tag, fault),
             None => self.injected.remove(&tag),
         };
-        plant.report_quality(tag, fault != Some(Injected::Bad));
+        plant.report_quality(tag, if fault == Some(Injected::Bad) { Quality::Bad } else { Quality::Good });
         if (before == Some(Injected::Stuck)) != (fault == Some(Injected::Stuck)) {
             self.steer(plant, tag);
             self.models.wake_dependents(tag, plant);
@@ -177,7 +192,11 @@ impl Simulation {
         let tag = plant.tag(valve);
         let open = tag.output() != 0.0;
         self.halt(valve);
-        if tag.is_actuator() && tag.position() != (open, !open) && self.injected(valve) != Some(Injected::Stuck) {
+        if tag.is_actuator()
+            && self.simulates(tag)
+            && tag.position() != (open, !open)
+            && self.injected(valve) != Some(Injected::Stuck)
+        {
             self.travels.push(Travel { valve, open, arrives: self.now + tag.spec().travel });
             self.places.resize(self.places.len().max(valve.index() + 1), 0);
             self.places[valve.index()] = self.travels.len() as u32;
@@ -207,7 +226,8 @@ impl Simulation {
             if model.clamp {
                 value = value.max(low.into()).min(high.into());
             }
-            if value == before || self.injected.get(tag) == Some(&Injected::Stuck) {
+            let is_real = self.beside_devices && plant.tag(*tag).spec().wiring != Wiring::NoDevice;
+            if value == before || is_real || self.injected.get(tag) == Some(&Injected::Stuck) {
                 pulls[at] = None;
                 return false;
             }

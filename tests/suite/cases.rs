@@ -143,10 +143,12 @@ fn the_cases_have_every_reserved_word() {
 }
 
 #[test]
-fn the_sample_passes_its_own_scenario() {
-    let sample = repository().join("samples/reactor");
-    let arguments = ["sim", sample.to_str().unwrap(), "--script", &format!("{}/scenario", sample.display())];
-    let [first, second] = [(); 2].map(|()| Folder::with(&[]).run(&arguments));
-    assert_eq!((&first.out, &first.err), (&second.out, &second.err));
-    crate::support::assert_has(&first.ok(), "Batch report: gloss enamel from R1");
+fn the_samples_pass_their_own_scenarios_the_same_each_time() {
+    for (name, said) in [("reactor", "Batch report: gloss enamel from R1"), ("dosing", "cycle 2 is done")] {
+        let sample = repository().join("samples").join(name);
+        let arguments = ["sim", sample.to_str().unwrap(), "--script", &format!("{}/scenario", sample.display())];
+        let [first, second] = [(); 2].map(|()| Folder::with(&[]).run(&arguments));
+        assert_eq!((first.status, &first.out, &first.err), (Some(0), &second.out, &second.err));
+        crate::support::assert_has(&(first.out + &first.err), said);
+    }
 }

@@ -1,6 +1,6 @@
 //! The commands that need no controller, and the files that they read.
 
-use crate::support::{Folder, assert_has, repository};
+use crate::support::{Folder, assert_has};
 
 const HELLO: &str = "SEQUENCE MAIN\n  OPEN 'XV1\n  TEXT \"Grün#10#\"\nENDSEQ\n";
 const PLANT: &str = "modules = ['main.casl']\nstart = ['1 MAIN']\n[tags.XV-1]\nkind = 'valve'\n";
@@ -90,11 +90,9 @@ fn procedures_in_a_c_library() {
     let source = "SEQUENCE MAIN\nX1 = 9\nX2 = 4\nX3 = \"kept\"\nXCALL DENSITY\nRTL 3\nPRINT X1 1\nPRINT X2 2\nPRINT X3 5\nX1 = -1\nRTL 3\nENDSEQ\n";
     let plant = "modules = ['main.casl']\nstart = ['1 MAIN']\n[procedures]\n3 = { library = './libprops.so', symbol = 'split' }\n\
                  DENSITY = { library = 'libprops.so', symbol = 'density', doubles = 2 }\n";
-    let folder = Folder::with(&[("p/props.c", library), ("p/main.casl", source), ("p/plant.toml", plant)]);
+    let folder = Folder::with(&[("p/main.casl", source), ("p/plant.toml", plant)]);
     assert_has(&folder.run(&["check", "p"]).refused(), "p/plant.toml:4:1");
-    let mut compiler = std::process::Command::new("cc");
-    compiler.args(["-shared", "-fPIC", "props.c", "-o", "libprops.so", "-I"]).arg(repository().join("hal"));
-    assert!(compiler.current_dir(folder.path("p")).status().unwrap().success());
+    folder.build_library("p/libprops", library);
     let ran = folder.run(&["sim", "p"]);
     assert_eq!(ran.out, "0.25 2 kept");
     assert_has(&ran.refused(), "main.casl:11: procedure 3: it failed with status 7");
@@ -124,4 +122,10 @@ fn a_program_can_embed_a_plant() {
     assert_eq!((plant.take_text(), plant.take_text()), ("hello".to_owned(), String::new()));
     assert_eq!(plant.take_messages(), ["2000-01-01 00:00:00.000  write 1  job 1: there"]);
     assert_eq!(plant.command("hold 1").unwrap_err().to_string(), "error: job 1 is FREE");
+}
+
+#[test]
+fn a_string_may_be_carried_over_any_number_of_lines() {
+    let source = format!("SEQUENCE MAIN\nTEXT \"{}\"\nENDSEQ\n", "a.b#46\n, 46\n#".repeat(2_000));
+    assert_eq!(Folder::with(&[("long.casl", &source)]).run(&["sim", "long.casl"]).ok(), "a.b..".repeat(2_000));
 }

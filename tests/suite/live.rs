@@ -36,7 +36,7 @@ impl Running {
         running
     }
 
-    fn of(source: &str, plant: &str) -> Running {
+    pub fn of(source: &str, plant: &str) -> Running {
         let plant = format!("heartbeat = '5ms'\nmodules = ['main.casl']\nstart = ['1 MAIN']\n{plant}");
         Running::start(Folder::with(&[("main.casl", source), ("plant.toml", &plant)]), ".", &[])
     }
@@ -69,7 +69,7 @@ impl Running {
         (response.status().as_u16(), serde_json::from_str(&response.body_mut().read_to_string().unwrap()).unwrap())
     }
 
-    fn command(&self, line: &str) -> (u16, Value) {
+    pub fn command(&self, line: &str) -> (u16, Value) {
         self.post(Some(&self.read("state/token")), &json!({ "command": line }).to_string())
     }
 
@@ -302,4 +302,35 @@ fn only_the_heartbeat_has_real_time_priority_or_an_alarm_says_why_not() {
     let status = std::fs::read_to_string(format!("/proc/{}/status", plant.child.id())).unwrap();
     let unlocked = status.lines().any(|line| line.starts_with("VmLck") && line.ends_with(" 0 kB"));
     assert_eq!(unlocked, alarms.contains("lock_memory is not permitted"));
+}
+
+/// Elsewhere, a step of the clock stretched delays by hours.
+#[test]
+fn a_step_of_the_wall_clock_changes_no_delay() {
+    let clock = r#"
+        #include <sys/syscall.h>
+        #include <time.h>
+        #include <unistd.h>
+        int clock_gettime(clockid_t clock, struct timespec *time) {
+            int status = syscall(SYS_clock_gettime, clock, time);
+            if (clock == CLOCK_REALTIME) time->tv_sec += 5 * 3600 * (!access("ahead", F_OK) - !access("behind", F_OK));
+            return status;
+        }
+    "#;
+    let source =
+        "SEQUENCE MAIN\nSTART 2 SLEEPER\n1: DELAYS 0.05\nTOD X1\nGOTO 1\nENDSEQ\nSEQUENCE SLEEPER\nDELAYM 60\nENDSEQ\n";
+    let folder = Folder::with(&[("main.casl", source)]);
+    folder.build_library("preload", clock);
+    let plant = Running::start(folder, "main.casl", &[]);
+    plant.wait_for("JOB(2).STATE", "DELAYED");
+    let hour = || plant.json("get JOB(1).X1")["value"].as_i64().unwrap() / 100;
+    eventually("it has the time", || plant.json("status")["beats"].as_u64() > Some(3));
+    for (step, hours) in [("ahead", 5), ("behind", 19)] {
+        let before = hour();
+        plant.folder.write(step, "");
+        eventually("its short delay ends, on the new clock", || {
+            [hours, hours + 1].contains(&(hour() - before).rem_euclid(24))
+        });
+    }
+    assert_eq!(plant.run("get JOB(2).STATE").ok(), "DELAYED\n");
 }

@@ -60,11 +60,20 @@ impl Folder {
         std::fs::write(self.path(name), content).unwrap();
     }
 
-    /// It knows of no controller but those that were started in this folder.
+    /// Builds `NAME.so` from a C source.
+    pub fn build_library(&self, name: &str, source: &str) {
+        let (c_file, mut compiler) = (format!("{name}.c"), Command::new("cc"));
+        self.write(&c_file, source);
+        compiler.args(["-shared", "-fPIC", &c_file, "-o", &format!("{name}.so"), "-I"]).arg(repository().join("hal"));
+        assert!(compiler.current_dir(self.path("")).status().unwrap().success());
+    }
+
+    /// It knows of no controller but those that were started in this folder. A `preload.so` there is preloaded.
     pub fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_tactus"));
         command.args(arguments).current_dir(self.path("")).env("XDG_STATE_HOME", self.path(".home"));
         command.env("USER", "tester").env_remove("TACTUS_STATE").env_remove("TACTUS_TOKEN");
+        command.envs(Some(self.path("preload.so")).filter(|path| path.exists()).map(|path| ("LD_PRELOAD", path)));
         command
     }
 

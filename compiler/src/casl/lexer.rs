@@ -13,14 +13,21 @@ use super::token::{Origin, Tok, Token, Word};
 #[grammar = "casl/tokens.pest"]
 struct Grammar;
 
-/// Some whole lines at a time, each with where it starts. No token spans a line, and the parser's own records of a
-/// small piece stay in the processor's cache.
+/// Some whole lines at a time, each with where it starts, so that the parser's own records stay in the processor's cache.
 fn pieces(text: &str) -> impl Iterator<Item = (usize, &str)> {
     const PIECE_BYTES: usize = 4_096;
-    let after = |start: usize| text.as_bytes().iter().skip(start + PIECE_BYTES).position(|&byte| byte == b'\n');
-    let end = move |start: usize| after(start).map_or(text.len(), |line_end| start + PIECE_BYTES + line_end + 1);
-    std::iter::successors(Some(0), move |&start| Some(end(start)).filter(|&next| next < text.len()))
-        .map(move |start| (start, &text[start..end(start)]))
+    // Only an insertion in a string can span lines, and it cannot go on past any other character than these.
+    let may_be_inserted = |c: char| c.is_ascii_alphanumeric() || matches!(c, '_' | ',' | ' ' | '\t' | '\r' | '\n');
+    let can_end = move |line: &str| !line.rsplit('#').next().unwrap_or("").chars().all(may_be_inserted);
+    let (mut lines, mut end) = (text.split_inclusive('\n'), 0);
+    std::iter::from_fn(move || {
+        let start = end;
+        lines.find(|line| {
+            end += line.len();
+            end - start >= PIECE_BYTES && can_end(line)
+        });
+        (end > start).then(|| (start, &text[start..end]))
+    })
 }
 
 /// The tokens of one of the report's files. They end with a `Newline` and an `End`.

@@ -1,6 +1,7 @@
 //! The one handler of the operator's commands.
 
 mod compare;
+mod io;
 mod job_control;
 mod job_views;
 mod name;
@@ -62,7 +63,7 @@ impl Command {
         use Command::*;
         match self {
             Status | Jobs | Job(_) | Get { .. } | Watch { .. } | Tags { .. } | Alarms | Log { .. } | History => false,
-            Diff { .. } | Source { .. } | Data(syntax::Data::Export { .. }) => false,
+            Io { .. } | Diff { .. } | Source { .. } | Data(syntax::Data::Export { .. }) => false,
             Load(load) => !load.dry_run.dry_run && load.rehearse.is_none(),
             Rollback(plan) | Unload { dry_run: plan, .. } | Data(syntax::Data::Import { dry_run: plan, .. }) => {
                 !plan.dry_run
@@ -116,6 +117,7 @@ impl Controller {
             Command::Release { name } => self.force(&name, None),
             Command::Watch { names } => self.get_several(&names),
             Command::Tags { part, forced } => Ok(self.tags(part.as_deref(), forced)),
+            Command::Io { device, trace } => self.io(device.as_deref(), trace),
             Command::Inject { tag, fault } => self.inject(&tag, fault),
             Command::Alarms => Ok(self.alarms()),
             Command::Ack { alarms } => self.acknowledge(&alarms),

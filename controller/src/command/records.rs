@@ -15,7 +15,7 @@ fn describe(id: u64, alarm: &Alarm) -> ([String; 5], Json) {
     let state = match (alarm.active, alarm.acknowledged, &alarm.cause) {
         (true, false, _) => "ACTIVE",
         (true, true, _) => "active, acknowledged",
-        (false, _, Cause::Tag(_)) => "returned",
+        (false, _, Cause::Tag(_) | Cause::Device(_)) => "returned",
         (false, _, _) => "NEW",
     };
     let whose = job.map(|job| format!("job {job}: ")).unwrap_or_default();

@@ -85,6 +85,13 @@ pub enum Command {
         #[arg(long)]
         forced: bool,
     },
+    /// Show each device's state, counts, round-trip time and last error
+    Io {
+        device: Option<String>,
+        /// Show the latest frames instead
+        #[arg(long)]
+        trace: bool,
+    },
     /// Give a simulated tag a fault, or mend it
     Inject {
         tag: String,

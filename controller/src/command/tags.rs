@@ -6,7 +6,7 @@ use serde_json::{Map, Value as Json, json};
 use tactus_bytecode::tag_key;
 use tactus_hal::Injected;
 use tactus_vm::plant::{Tag, TagKind, TagNames, Wiring};
-use tactus_vm::{TagId, Value};
+use tactus_vm::{Millis, TagId, Value};
 
 use super::name::find_tag;
 use super::values::Reading;
@@ -15,12 +15,13 @@ use crate::controller::Controller;
 
 const TAGS_AT_ONCE: usize = 128;
 
-fn describe(tag: &Tag, injected: Option<Injected>, names: &TagNames) -> ([String; 6], Json) {
+fn describe(tag: &Tag, age: Millis, injected: Option<Injected>, names: &TagNames) -> ([String; 6], Json) {
     let spec = tag.spec();
     let number =
         |number: f32| Reading::of(if tag.is_switch() { Value::bit(number != 0.0) } else { Value::Num(number) }, names);
     let (value, output) = (number(tag.measured()), number(tag.output()));
     let shown = match (spec.kind, tag.is_open(), tag.is_closed()) {
+        _ if tag.is_bad() => format!("BAD; was {} {}", value.shown, spec.unit),
         (TagKind::Valve, true, false) => "open".to_owned(),
         (TagKind::Valve, false, true) => "closed".to_owned(),
         (TagKind::Valve, false, false) => "travelling".to_owned(),
@@ -32,12 +33,13 @@ fn describe(tag: &Tag, injected: Option<Injected>, names: &TagNames) -> ([String
         tag.forces().iter().map(|(attribute, value)| (attribute.name(), Reading::of(value.clone(), names))).collect();
     let mut notes: Vec<String> =
         forces.iter().map(|(name, value)| format!("{name} FORCED to {}", value.shown)).collect();
+    notes.extend(tag.is_bad().then(|| format!("last good {age} ago")));
     notes.extend(tag.in_alarm().then(|| format!("ALARM: {}", tag.condition())));
     notes.extend(injected.map(|fault| format!("injected: {}", if fault == Injected::Stuck { "stuck" } else { "bad" })));
     let forces: Map<String, Json> = forces.into_iter().map(|(name, value)| (name.to_owned(), value.json)).collect();
     let json = json!({
         "name": spec.name, "kind": spec.kind.to_string(), "description": spec.description, "unit": spec.unit,
-        "value": value.json, "output": has_output.then_some(output.json), "good": !tag.is_bad(),
+        "value": value.json, "output": has_output.then_some(output.json), "good": !tag.is_bad(), "age_ms": age.0,
         "alarm": tag.in_alarm(), "forced": forces,
     });
     let output = if has_output { output.shown } else { String::new() };
@@ -55,12 +57,15 @@ impl Controller {
         let copies = ids.chunks(TAGS_AT_ONCE).map(Arc::<[TagId]>::from).flat_map(|ids| {
             self.link.with(move |core| {
                 ids.iter()
-                    .map(|&id| (core.machine.plant.tag(id).clone(), core.simulation.injected(id)))
+                    .map(|&id| {
+                        (core.machine.plant.tag(id).clone(), core.machine.plant.age(id), core.simulation.injected(id))
+                    })
                     .collect::<Vec<_>>()
             })
         });
-        let copies = copies.filter(|(tag, _)| !only_forced || !tag.forces().is_empty());
-        let (rows, json): (Vec<_>, Vec<Json>) = copies.map(|(tag, injected)| describe(&tag, injected, &names)).unzip();
+        let copies = copies.filter(|(tag, ..)| !only_forced || !tag.forces().is_empty());
+        let (rows, json): (Vec<_>, Vec<Json>) =
+            copies.map(|(tag, age, injected)| describe(&tag, age, injected, &names)).unzip();
         let text = match rows.is_empty() {
             true => "no such tags".to_owned(),
             false => table(["TAG", "KIND", "VALUE", "OUTPUT", "DESCRIPTION", "NOTE"], rows.into_iter()),
@@ -74,7 +79,9 @@ impl Controller {
             move |core, id| {
                 let tag = core.machine.plant.tag(id);
                 let name = tag.spec().name.clone();
-                if tag.spec().kind == TagKind::Loop {
+                if !core.simulation.simulates(tag) {
+                    return Err(format!("{name} is on a real device; `force` pins a reading"));
+                } else if tag.spec().kind == TagKind::Loop {
                     return Err(format!("{name} is a loop: give the fault to its measurement or its output"));
                 } else if fault == Some(Injected::Stuck) && !tag.is_actuator() && !core.simulation.has_model(id) {
                     return Err(format!("{name} does not move by itself, so it cannot stick; `force` pins a value"));

@@ -167,11 +167,17 @@ pub(crate) fn parse_value(ty: Type, typed: &str, tags: &TagNames) -> Result<Valu
 }
 
 fn write(core: &mut Core, location: &Location, value: Value) -> Result<(), String> {
-    let machine = &mut core.machine;
+    let Core { machine, simulation, .. } = core;
     match *location {
         Location::Cell(cell) => _ = machine.replace_cell(cell, value),
         Location::Register(job, ref register) => machine.set_register(job, register, value)?,
         Location::Event(event) => machine.post(event, value != Value::Bits(0)),
+        Location::Attribute(tag, attribute) if !simulation.simulates(machine.plant.tag(tag)) => {
+            machine
+                .plant
+                .set(tag, attribute, value)
+                .map_err(|why| format!("{why}; VAL commands an output, and `force` pins a reading"))?;
+        }
         // An operator stands in for the plant that a simulated input reads.
         Location::Attribute(tag, attribute) => match (machine.plant.tag(tag).spec().wiring, attribute, value) {
             (Wiring::Input, Attribute::Opn | Attribute::Cls, Value::Bits(on)) => {

@@ -12,6 +12,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 
 use tactus_bytecode::{Diagnostic, Diagnostics};
+use tactus_hal::{Board, Scanner};
 use tactus_loader::{Catalog, Live, Plan, Prepared, Request, Undo};
 use tactus_vm::{Generation, Millis, Now, Stale};
 
@@ -39,6 +40,7 @@ pub(crate) struct Loads {
     waiting: Option<(Order, Planned)>,
     /// When old code is next looked for, while there is some.
     sweep_at: Option<Millis>,
+    scanner: Option<Arc<Scanner>>,
 }
 
 struct Done {
@@ -59,6 +61,7 @@ struct Planned {
     request: Request,
     prepared: Prepared,
     outfit: Arc<Outfit>,
+    board: Option<Arc<Board>>,
 }
 
 /// What has come of an order that was not refused.
@@ -71,6 +74,10 @@ enum Fate {
 }
 
 impl Loads {
+    pub fn new(scanner: Option<Arc<Scanner>>) -> Loads {
+        Loads { scanner, ..Loads::default() }
+    }
+
     /// Its name as it was loaded, which may differ in letter case.
     fn module_named(&self, name: &str) -> Option<&str> {
         let modules = &self.catalog.world().modules;
@@ -113,6 +120,7 @@ impl Loads {
 
     /// Takes note of a load that the machine has made.
     fn record(&mut self, order: &Order, planned: Planned, swap: Swap, at: Now) -> Generation {
+        self.scanner.iter().zip(planned.board).for_each(|(scanner, board)| scanner.install(board));
         let (catalog, undo) = planned.prepared.applied(swap.change);
         let (generation, outfit_before) = (catalog.generation(), std::mem::replace(&mut self.outfit, planned.outfit));
         self.catalog = catalog;
@@ -165,7 +173,8 @@ impl Controller {
             outcome => outcome?,
         };
         let field = (!Arc::ptr_eq(&outfit, &loads.outfit)).then(|| outfit.bound(prepared.next().names()));
-        Ok((Planned { request, prepared, outfit }, change.map(|change| Box::new(Swap { change, field }))))
+        let board = field.as_ref().map(|(.., board)| Arc::clone(board));
+        Ok((Planned { request, prepared, outfit, board }, change.map(|change| Box::new(Swap { change, field }))))
     }
 
     /// Plans an order and, if it is `for_real`, makes it or sets it waiting.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use tactus_bytecode::{Diagnostic, Diagnostics, SourceFile};
 use tactus_compiler::Optimise;
-use tactus_hal::{Models, Natives};
+use tactus_hal::{Board, Models, Natives};
 use tactus_loader::{DataMode, Only, Request, Rule, Site};
 use tactus_vm::Millis;
 use tactus_vm::plant::TagNames;
@@ -49,10 +49,12 @@ impl Outfit {
     }
 
     /// As the heartbeat thread takes it.
-    pub fn bound(&self, tags: &TagNames) -> (Models, Natives) {
+    pub fn bound(&self, tags: &TagNames) -> (Models, Natives, Arc<Board>) {
         let models = self.field.models.iter();
         let models = models.filter_map(|(name, model)| Some((tags.find(name)?, model.map(|name| tags.find(name)))));
-        (Models::new(models.collect()), self.natives.clone())
+        let wired =
+            self.field.wired.iter().filter_map(|(name, wired)| Some((tags.find(name)?, name.clone(), wired.clone())));
+        (Models::new(models.collect()), self.natives.clone(), Board::new(self.field.devices.clone(), wired))
     }
 }
 

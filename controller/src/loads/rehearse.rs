@@ -167,7 +167,8 @@ impl Controller {
             let (mut reply, Fate::Ready(mut swap)) = plan()? else { return Ok(plan()?.0) };
             let mut without = self.link.with(|core| core.clone());
             let calls_c = without.natives.take().is_some_and(|natives| !natives.0.is_empty());
-            (without.gate, without.timing) = (Gate::Empty, None);
+            (without.gate, without.timing, without.bus) = (Gate::Empty, None, None);
+            without.simulation.stand_in_for_devices(&without.machine.plant);
             without.machine.outbox.clear();
             let (mut with, mut report) = (without.clone(), Report::default());
             if swap.change.program.serial != with.machine.program().serial + 1 {

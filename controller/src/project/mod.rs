@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 use tactus_bytecode::{Diagnostic, Diagnostics, Place, SourceFile, tag_key};
 use tactus_compiler::Optimise;
-use tactus_hal::{Device, Model, Wired};
+use tactus_hal::{Device, Model, Serial, Wired};
 use tactus_loader::Site;
 use tactus_vm::Millis;
 
@@ -62,14 +62,22 @@ impl Settings {
     }
 
     /// Without their folders, as a plant file may be loaded from another.
-    fn stream_names(&self) -> impl Iterator<Item = Option<&std::ffi::OsStr>> {
-        self.streams.values().map(|Stream::File(path)| path.file_name())
+    fn stream_names(&self) -> impl Iterator<Item = Stream> {
+        self.streams.values().map(|stream| match stream {
+            Stream::File(path) => Stream::File(path.file_name().unwrap_or_default().into()),
+            port => port.clone(),
+        })
     }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Stream {
     File(std::path::PathBuf),
+    /// With `crlf`, each new line is sent as CR and LF.
+    Port {
+        serial: Serial,
+        crlf: bool,
+    },
 }
 
 /// What the plant file says of the world outside the machine. Tags are by name.
@@ -149,7 +157,7 @@ impl Project {
         let mut project = Project { path: path.to_owned(), source: Some(source), ..Project::default() };
         let (mut modules, mut found) = (Vec::new(), Diagnostics::default());
         if let Some(mut keys) = Keys::of(top, &mut found) {
-            project.read_settings(files, &mut keys);
+            project.read_settings(&mut keys);
             modules = keys.get("modules", |node| node.list(Node::placed_text)).unwrap_or_default();
             let start = keys.get("start", |node| node.list(Node::placed_text)).unwrap_or_default();
             project.start = start.into_iter().map(|(text, place)| (text, Some(place))).collect();
@@ -162,8 +170,8 @@ impl Project {
         Ok(Project { warnings: found, ..project })
     }
 
-    fn read_settings(&mut self, files: &dyn Files, keys: &mut Keys<'_>) {
-        let (settings, folder) = (&mut self.settings, folder_of(&self.path));
+    fn read_settings(&mut self, keys: &mut Keys<'_>) {
+        let settings = &mut self.settings;
         let heartbeat = keys.get("heartbeat", |node| match node.duration()? {
             period @ Millis(1..=86_400_000) => Ok(period),
             _ => Err(node.error("the heartbeat is from 1ms to 24h")),
@@ -176,31 +184,20 @@ impl Project {
         settings.realtime_priority =
             keys.get("realtime_priority", |node| node.whole(1..=99)).map(|priority| priority as u8);
         settings.lock_memory = keys.get("lock_memory", Node::flag).unwrap_or(false);
-        for Entry { key, place, node } in keys.entries("streams") {
-            let Ok(number) = key.parse() else {
-                keys.found.push(Diagnostic::error(format!("`{key}` is not a number for DEVIN and DEVOUT")).at(place));
-                continue;
-            };
-            if !node.is_table() {
-                noted(node.choice(&[("operator", ())]), keys.found);
-            } else if let Some(mut stream) = Keys::of(node, keys.found) {
-                let file = stream.require("file", &format!("stream {key}"), Node::text);
-                settings.streams.extend(file.map(|file| (number, Stream::File(files.absolute(&join(folder, &file))))));
-                stream.finish("a stream");
-            }
-        }
     }
 
     fn read_site(&mut self, files: &dyn Files, keys: &mut Keys<'_>) {
-        let folder = folder_of(&self.path);
-        let devices = wiring::read_devices(keys.entries("devices"), keys.found);
+        let (folder, mut devices) = (folder_of(&self.path), wiring::Devices::default());
+        let absolute = |name: &str| files.absolute(&join(folder, name)).to_string_lossy().into_owned();
+        devices.read(keys.entries("devices"), &absolute, keys.found);
+        self.settings.streams = read_streams(keys.entries("streams"), &mut devices, &absolute, keys.found);
         let list = keys.get("tags_file", |node| {
             read_text(files, &join(folder, &node.text()?)).map_err(|error| error.at(node.place.clone()).into())
         });
         let mut entries = keys.entries("tags");
         entries.extend(list.iter().flat_map(|file| tags::listed(file, keys.found)));
         let (field, others) = (&mut self.field, &mut self.site.other_settings);
-        for tags::Tag { definition, model, wired, .. } in tags::read(entries, &devices, keys.found) {
+        for tags::Tag { definition, model, wired, .. } in tags::read(entries, &mut devices, keys.found) {
             let name = &definition.spec.name;
             if let Some(model) = model.map(|model| model.map(|(tag, _)| Some(tag.clone()))) {
                 others.insert(format!("the simulation of {name}"), format!("{model:?}"));
@@ -212,7 +209,7 @@ impl Project {
             }
             self.site.tags.push(definition);
         }
-        field.devices = devices.into_values().flatten().collect();
+        field.devices = devices.all.into_values().flatten().collect();
         others
             .extend(field.devices.iter().map(|device| (format!("the device {}", device.name), format!("{device:?}"))));
 
@@ -238,4 +235,36 @@ impl Project {
             })),
         }
     }
+}
+
+fn read_streams(
+    entries: Vec<Entry>,
+    devices: &mut wiring::Devices,
+    absolute: &dyn Fn(&str) -> String,
+    found: &mut Diagnostics,
+) -> BTreeMap<i32, Stream> {
+    let mut streams = BTreeMap::new();
+    for Entry { key, place, node } in entries {
+        let Ok(number) = key.parse() else {
+            found.push(Diagnostic::error(format!("`{key}` is not a number for DEVIN and DEVOUT")).at(place));
+            continue;
+        };
+        if !node.is_table() {
+            noted(node.choice(&[("operator", ())]), found);
+        } else if let Some(mut keys) = Keys::of(node, found) {
+            let stream = match keys.has("file") {
+                true => keys.get("file", Node::text).map(|file| Stream::File(absolute(&file).into())),
+                false => {
+                    keys.node("file");
+                    let serial =
+                        devices.serial(&mut keys, &format!("stream {key} has no `file`, and"), false, absolute);
+                    let crlf = keys.get("crlf", Node::flag).unwrap_or(false);
+                    serial.map(|serial| Stream::Port { serial, crlf })
+                }
+            };
+            streams.extend(stream.map(|stream| (number, stream)));
+            keys.finish("this stream");
+        }
+    }
+    streams
 }

@@ -176,18 +176,18 @@ impl Node {
     }
 
     /// `[low, high]`, which a cell may also give as `low..high`. An end may be `inf` or `-inf`.
-    pub fn pair(&self) -> Read<[f32; 2]> {
+    pub fn pair(&self) -> Read<[f64; 2]> {
         let end = |node: &Node| match (&node.content, node.text().as_deref()) {
-            (Content::Number(end), _) if end.is_infinite() => Ok(*end as f32),
-            (Content::Cell(_), Ok("inf")) => Ok(f32::INFINITY),
-            (Content::Cell(_), Ok("-inf")) => Ok(f32::NEG_INFINITY),
-            _ => node.real(),
+            (Content::Number(end), _) if end.is_infinite() => Ok(*end),
+            (Content::Cell(_), Ok("inf")) => Ok(f64::INFINITY),
+            (Content::Cell(_), Ok("-inf")) => Ok(f64::NEG_INFINITY),
+            _ => node.number(),
         };
         let ends = match &self.content {
             Content::Cell(cell) => {
                 let inner = cell.text.trim().trim_start_matches('[').trim_end_matches(']');
                 let mark = ["..", ";", ", ", ",", " "].into_iter().find(|mark| inner.contains(mark)).unwrap_or("..");
-                inner.split(mark).map(|part| end(&cell.part(part).into())).collect::<Read<Vec<f32>>>()?
+                inner.split(mark).map(|part| end(&cell.part(part).into())).collect::<Read<Vec<f64>>>()?
             }
             _ => self.list(end)?,
         };
@@ -195,9 +195,14 @@ impl Node {
     }
 
     /// A pair of finite numbers that differ.
-    pub fn span(&self) -> Read<[f32; 2]> {
+    pub fn exact_span(&self) -> Read<[f64; 2]> {
         let [low, high] = self.pair()?;
-        if (high - low).is_normal() { Ok([low, high]) } else { Err(self.is_not("two different, finite numbers")) }
+        let differ = (high as f32 - low as f32).is_normal();
+        if differ { Ok([low, high]) } else { Err(self.is_not("two different, finite numbers")) }
+    }
+
+    pub fn span(&self) -> Read<[f32; 2]> {
+        Ok(self.exact_span()?.map(|end| end as f32))
     }
 
     pub fn entries(self) -> Read<Vec<Entry>> {

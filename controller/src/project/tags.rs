@@ -10,7 +10,7 @@ use tactus_vm::Millis;
 use tactus_vm::plant::{LoopSpec, TagKind, TagSpec, Wiring};
 
 use super::node::{Entry, Keys, Node, Read, noted};
-use super::wiring::{self, Devices};
+use super::wiring::Devices;
 use crate::sheet::Sheet;
 
 const KINDS: [(&str, TagKind); 4] =
@@ -44,7 +44,7 @@ pub(super) fn listed(file: &Arc<SourceFile>, found: &mut Diagnostics) -> Vec<Ent
     rows.into_iter().filter_map(entry).collect()
 }
 
-pub(super) fn read(entries: Vec<Entry>, devices: &Devices, found: &mut Diagnostics) -> Vec<Tag> {
+pub(super) fn read(entries: Vec<Entry>, devices: &mut Devices, found: &mut Diagnostics) -> Vec<Tag> {
     let mut declared: BTreeMap<String, Place> = BTreeMap::new();
     let mut tags = Vec::new();
     for Entry { key: name, place, node } in entries {
@@ -64,7 +64,7 @@ pub(super) fn read(entries: Vec<Entry>, devices: &Devices, found: &mut Diagnosti
     tags
 }
 
-fn read_tag(name: String, mut keys: Keys<'_>, devices: &Devices) -> Option<Tag> {
+fn read_tag(name: String, mut keys: Keys<'_>, devices: &mut Devices) -> Option<Tag> {
     let kind = keys.require("kind", &format!("the tag {name}"), |node| node.choice(&KINDS))?;
     let mut spec = TagSpec {
         name,
@@ -111,7 +111,7 @@ fn read_tag(name: String, mut keys: Keys<'_>, devices: &Devices) -> Option<Tag> 
         control.derivative = keys.get("derivative", Node::seconds).unwrap_or(0.0);
         control.auto = keys.get("auto", Node::flag).unwrap_or(false);
     }
-    let wired = (kind != TagKind::Loop).then(|| wiring::read_tag(&mut spec, &mut keys, devices)).flatten();
+    let wired = (kind != TagKind::Loop).then(|| devices.wire(&mut spec, &mut keys)).flatten();
     let device = if spec.wiring == Wiring::NoDevice && kind != TagKind::Loop { " with no device" } else { "" };
     keys.finish(&format!("{} {kind} tag{device}", if kind == TagKind::Analog { "an" } else { "a" }));
     let names = links.each_ref().map(|link| link.as_ref().map(|(name, _)| name.clone()));
@@ -119,7 +119,7 @@ fn read_tag(name: String, mut keys: Keys<'_>, devices: &Devices) -> Option<Tag> 
 }
 
 fn limits(node: &Node) -> Read<[f32; 2]> {
-    let [low, high] = node.pair()?;
+    let [low, high] = node.pair()?.map(|end| end as f32);
     if low <= high { Ok([low, high]) } else { Err(node.error("the low limit comes first")) }
 }
 

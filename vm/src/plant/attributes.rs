@@ -95,7 +95,7 @@ impl Plant {
             Ihe => tag.limits()[1],
             Inm => tag.fraction(tag.measured()),
             Smt => tag.smoothing(),
-            Mt => tag.bad_since.map_or(0.0, |since| (self.now - since).seconds() as f32),
+            Mt => self.age(id).seconds() as f32,
             Inse | Gain | Ic | Dc | Auto | Et | Ins | Immp | Insp | Outp => return Ok(tag.loop_attribute(attribute)),
         };
         Ok(Value::Num(number))
@@ -117,8 +117,9 @@ impl Plant {
     pub(super) fn drive(&mut self, id: TagId, value: f32) {
         let tag = self.tag(id);
         let reads_it = tag.spec.kind != TagKind::Analog || tag.reading == f64::from(value);
-        if tag.command != value || !reads_it {
+        if tag.command != value || !reads_it || (tag.spec.wiring == Wiring::Output && !tag.commanded) {
             let tag = self.touch(id);
+            tag.take_command();
             tag.command = value;
             if tag.spec.kind == TagKind::Analog {
                 (tag.reading, tag.value) = (value.into(), value.into());
@@ -172,6 +173,9 @@ impl Plant {
         }
         let (value, attribute) = (tag.fitted(attribute, value)?, tag.forced_as(attribute));
         let tag = self.touch(id);
+        if attribute == Val {
+            tag.take_command();
+        }
         tag.forces.retain(|(forced, _)| *forced != attribute);
         tag.forces.push((attribute, value));
         Ok(())

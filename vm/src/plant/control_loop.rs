@@ -12,7 +12,7 @@
 use tactus_bytecode::Attribute;
 
 use super::tag::{DEFAULT_RANGE, merge};
-use super::{LoopSpec, Plant, Tag, TagKind, Wiring};
+use super::{LoopSpec, Plant, Quality, Tag, TagKind, Wiring};
 use crate::{ErrorCode, Fault, Millis, TagId, Value};
 
 /// The derivative is filtered over this part of DC, so that noise does not swing the output.
@@ -229,12 +229,13 @@ impl Plant {
     /// A loop shows its measurement's value and quality as its own.
     pub(super) fn measure(&mut self, id: TagId) {
         let Some(source) = self.tag(id).settings().measurement.map(|source| self.tag(source)) else { return };
-        let (value, good, range) = (f64::from(source.measured()), !source.is_bad() && !source.removed, source.range());
+        let (value, range) = (f64::from(source.measured()), source.range());
+        let quality = if source.removed { Quality::Bad } else { source.quality() };
         self.control_mut(id).range = range;
         if self.tag(id).value != value {
             self.touch(id).value = value;
         }
-        self.report_quality(id, good);
+        self.report_quality(id, quality);
     }
 
     fn put_out(&mut self, id: TagId, value: f32) {
@@ -285,7 +286,7 @@ impl Plant {
         let slave = tag.control.as_ref().and_then(|control| control.slave);
         let obeyed = match (slave, settings.output) {
             (Some(slave), _) => self.tag(slave).settings().auto && !is_forced(slave, Attribute::Inse),
-            (None, Some(output)) => !is_forced(output, Attribute::Val),
+            (None, Some(output)) => !is_forced(output, Attribute::Val) && !self.tag(output).is_bad(),
             (None, None) => true,
         };
         let actual = self.actual_output(id);

@@ -5,13 +5,14 @@
 
 mod attributes;
 mod control_loop;
+mod reports;
 mod spec;
 mod tag;
 
 use std::sync::Arc;
 
 pub use spec::{LoopSpec, TagChange, TagKind, TagNames, TagSpec, Wiring};
-pub use tag::Tag;
+pub use tag::{Quality, Tag};
 
 use crate::{ErrorCode, Fault, Happened, Millis, Now, Outbox, TagId};
 
@@ -30,6 +31,8 @@ pub struct Plant {
     smoothing: Vec<TagId>,
     /// Each after the loop that gives it its setpoint.
     loops: Vec<TagId>,
+    /// By device: when it was last scanned.
+    scanned: Vec<Millis>,
     /// A tag that some job checks may have gone into alarm.
     tripped: bool,
     now: Millis,
@@ -67,33 +70,6 @@ impl Plant {
         tag
     }
 
-    /// A driver's reading of a valve's two limit switches. A digital tag has `closed` when it is not `opened`.
-    pub fn report_position(&mut self, id: TagId, opened: bool, closed: bool) {
-        if (self.tag(id).opened, self.tag(id).closed) != (opened, closed) {
-            let tag = self.touch(id);
-            (tag.opened, tag.closed) = (opened, closed);
-        }
-    }
-
-    /// A driver's reading, in engineering units.
-    pub fn report_value(&mut self, id: TagId, reading: f64) {
-        if self.tag(id).reading != reading && (reading as f32).is_finite() {
-            let tag = self.touch(id);
-            tag.reading = reading;
-            if tag.smoothing() <= 0.0 {
-                tag.value = reading;
-            } else if !std::mem::replace(&mut tag.catching_up, true) {
-                self.smoothing.push(id);
-            }
-        }
-    }
-
-    pub fn report_quality(&mut self, id: TagId, good: bool) {
-        if self.tag(id).bad_since.is_none() != good {
-            self.touch(id).bad_since = (!good).then_some(self.now);
-        }
-    }
-
     /// The tags that were written or reported in the last beat, or in the gap before it.
     pub fn changed(&self) -> &[TagId] {
         &self.changed
@@ -125,7 +101,9 @@ impl Plant {
         self.sweep(
             |plant| &mut plant.travelling,
             |plant, id| {
-                let on_its_way = plant.tag(id).confirm_by.is_some_and(|due| due > now.elapsed);
+                // A device's valve is late only once a scan has shown it to be.
+                let known_until = plant.tag(id).device.map_or(now.elapsed, |device| plant.scanned[device]);
+                let on_its_way = plant.tag(id).confirm_by.is_some_and(|due| due > known_until);
                 if !on_its_way {
                     plant.touch(id).confirm_by = None;
                 }
@@ -149,14 +127,14 @@ impl Plant {
     pub(crate) fn settle(&mut self, now: Now, interval: Millis, outbox: &mut Outbox) {
         (0..self.loops.len()).for_each(|at| self.control(self.loops[at], interval));
         self.outgoing.clear();
-        for &id in &self.touched {
-            let tag = &mut self.tags[id.index()];
+        for at in 0..self.touched.len() {
+            let (id, tag) = (self.touched[at], &mut self.tags[self.touched[at].index()]);
             let placed = std::mem::take(&mut tag.placed);
             if tag.output() != tag.sent || placed {
                 tag.sent = tag.output();
                 self.outgoing.push(id);
-                if tag.is_actuator() && !placed && tag.confirm_by.replace(now.elapsed + tag.spec.travel).is_none() {
-                    self.travelling.push(id);
+                if !placed {
+                    self.allow_travel(id, now.elapsed);
                 }
             }
         }
@@ -171,7 +149,7 @@ impl Plant {
             let tag = &mut self.tags[id.index()];
             let on = tag.in_alarm();
             self.tripped |= on && tag.watchers > 0;
-            if std::mem::replace(&mut tag.alarmed, on) != on {
+            if (tag.quality() != Quality::Unreachable || tag.removed) && std::mem::replace(&mut tag.alarmed, on) != on {
                 let what = Happened::TagAlarm { tag: id, priority: tag.spec.priority, on };
                 outbox.push(now, None, what, format_args!("{}", tag.condition()));
             }

@@ -10,6 +10,14 @@ use crate::{Millis, Value};
 
 pub(super) const DEFAULT_RANGE: [f32; 2] = [0.0, 100.0];
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Quality {
+    Good,
+    Bad,
+    /// Bad, for a reason that its device's own alarm gives. The tag raises none.
+    Unreachable,
+}
+
 #[derive(Clone, Debug)]
 pub struct Tag {
     pub(super) spec: Arc<TagSpec>,
@@ -22,7 +30,14 @@ pub struct Tag {
     pub(super) opened: bool,
     pub(super) closed: bool,
     pub(super) confirm_by: Option<Millis>,
-    pub(super) bad_since: Option<Millis>,
+    pub(super) quality: Quality,
+    /// When it was last read well, while its quality is not good.
+    pub(super) good_at: Millis,
+    /// The device that is scanning it, and what that may add to its travel time.
+    pub(super) device: Option<usize>,
+    pub(super) latency: Millis,
+    /// Whether a job, an operator or a loop has said what a device's output is to be. Until then it follows the device.
+    pub(super) commanded: bool,
     pub(super) range: Option<[f32; 2]>,
     pub(super) limits: [f32; 2],
     pub(super) smoothing: f32,
@@ -53,7 +68,11 @@ impl Tag {
             opened: on,
             closed: !on,
             confirm_by: None,
-            bad_since: None,
+            quality: Quality::Good,
+            good_at: Millis::ZERO,
+            device: None,
+            latency: Millis::ZERO,
+            commanded: false,
             range: spec.range,
             limits: spec.limits,
             smoothing: spec.smoothing,
@@ -194,7 +213,27 @@ impl Tag {
     }
 
     pub fn is_bad(&self) -> bool {
-        self.flag(Attribute::Stat, self.bad_since.is_some())
+        self.flag(Attribute::Stat, self.quality != Quality::Good)
+    }
+
+    /// As it shows: a force decides whether it is good.
+    pub(super) fn quality(&self) -> Quality {
+        match self.quality {
+            _ if !self.is_bad() => Quality::Good,
+            Quality::Good => Quality::Bad,
+            quality => quality,
+        }
+    }
+
+    pub fn is_commanded(&self) -> bool {
+        self.commanded
+    }
+
+    /// The first command goes out even if it is what the output was taken to be.
+    pub(super) fn take_command(&mut self) {
+        if self.spec.wiring == Wiring::Output && !std::mem::replace(&mut self.commanded, true) {
+            self.sent = f32::NAN;
+        }
     }
 
     /// What OPENCK and CLOSECK wait for.
