@@ -24,14 +24,19 @@ pub struct Format {
 }
 
 pub const MODULE: Format = Format { magic: *b"TMOD", version: 1, noun: "module" };
+pub const CHECKPOINT: Format = Format { magic: *b"TCHK", version: 1, noun: "checkpoint" };
+/// Of a checkpoint, which shares it with others.
+pub const PART: Format = Format { magic: *b"TPRT", version: 1, noun: "part" };
 
-fn config() -> impl bincode::config::Config {
-    bincode::config::standard().with_limit::<{ limits::MODULE_BYTES }>()
+/// It bounds what a damaged length can make the decoder ask for.
+fn config<const BYTES: usize>() -> impl bincode::config::Config {
+    bincode::config::standard().with_limit::<BYTES>()
 }
 
 impl Format {
     pub fn encode<T: Serialize>(&self, value: &T) -> Vec<u8> {
-        let body = bincode::serde::encode_to_vec(value, config()).expect("plain data always encodes");
+        let body =
+            bincode::serde::encode_to_vec(value, bincode::config::standard()).expect("plain data always encodes");
         self.seal(&body)
     }
 
@@ -63,7 +68,11 @@ impl Format {
 
     pub fn decode<T: DeserializeOwned>(&self, bytes: &[u8]) -> Result<T, String> {
         let body = self.open(bytes)?;
-        match bincode::serde::decode_from_slice(body, config()) {
+        let decoded = match self.magic == MODULE.magic {
+            true => bincode::serde::decode_from_slice(body, config::<{ limits::MODULE_BYTES }>()),
+            false => bincode::serde::decode_from_slice(body, config::<{ u32::MAX as usize }>()),
+        };
+        match decoded {
             Ok((value, used)) if used == body.len() => Ok(value),
             Ok(_) => Err("it is damaged: there are bytes after its end".to_owned()),
             Err(error) => Err(format!("it is damaged: {error}")),

@@ -4,6 +4,8 @@
 //! arrays, fields, instances and callees to where they are in the running machine; an [`Arg`] keeps
 //! its indexes and is looked up when it runs.
 
+use serde::{Deserialize, Serialize};
+
 use crate::{Arithmetic, Attribute, Comparison, Query, Real};
 
 /// One operand, in the form that the codec, the verifier and the binder share.
@@ -151,7 +153,7 @@ macro_rules! operand_type {
 macro_rules! indexes {
     ($($(#[$doc:meta])* $name:ident($inner:ty);)*) => {$(
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
         pub struct $name(pub $inner);
 
         impl $name {

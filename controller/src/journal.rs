@@ -159,7 +159,7 @@ impl Journal {
         let mut moves: BTreeMap<(Generation, &str), (Now, Vec<JobNo>)> = BTreeMap::new();
         for (event, text) in outbox.iter() {
             match (&event.what, event.job) {
-                (&Happened::Output { stream, flush }, Some(job)) => {
+                (&Happened::Output { stream, flush, .. }, Some(job)) => {
                     if !matches!(self.settings.streams.get(&stream), Some(Stream::File(_))) {
                         self.note_written(job, text);
                     }

@@ -13,7 +13,7 @@ use tactus_vm::plant::Plant;
 
 pub use modbus::{Board, Bus, DeviceState, DeviceStatus, Exchange, Scanner};
 pub use native::{Convention, Native, Natives};
-pub use simulation::{Injected, Model, Models, Simulation, Source};
+pub use simulation::{Injected, Model, Models, SavedSimulation, Simulation, Source};
 
 pub use wiring::*;
 

@@ -5,6 +5,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use tactus_bytecode::Attribute;
 use tactus_vm::plant::{Plant, Quality, Tag, TagKind, Wiring};
 use tactus_vm::{Millis, TagId};
@@ -66,7 +67,7 @@ pub struct Models {
     fresh: bool,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 struct Pull {
     rate: f64,
     target: f64,
@@ -120,7 +121,7 @@ fn opening(tag: &Tag) -> f64 {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Injected {
     /// A valve stays where it is, and a value as it is.
     Stuck,
@@ -128,7 +129,7 @@ pub enum Injected {
     Bad,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 struct Travel {
     valve: TagId,
     open: bool,
@@ -147,7 +148,37 @@ pub struct Simulation {
     pub beside_devices: bool,
 }
 
+/// What is on its way, as a checkpoint holds it. It is part of format 1 of the store.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct SavedSimulation {
+    travels: Vec<Travel>,
+    injected: BTreeMap<TagId, Injected>,
+    now: Millis,
+    /// `None` if no model has been looked at yet.
+    moving: Option<Vec<(TagId, Pull)>>,
+}
+
 impl Simulation {
+    pub fn save(&self) -> SavedSimulation {
+        let Models { models, pulls, moving, fresh, .. } = &self.models;
+        let moving = (!fresh).then(|| moving.iter().filter_map(|&at| Some((models[at].0, pulls[at]?))).collect());
+        SavedSimulation { travels: self.travels.clone(), injected: self.injected.clone(), now: self.now, moving }
+    }
+
+    /// Once it has its models. What the plant has no tag for is left out.
+    pub fn restore(&mut self, SavedSimulation { travels, injected, now, moving }: SavedSimulation, plant: &Plant) {
+        (self.injected, self.now, self.models.fresh) = (injected, now, moving.is_none());
+        for travel in travels.into_iter().filter(|travel| travel.valve.index() < plant.names().specs.len()) {
+            self.halt(travel.valve);
+            self.set_out(travel);
+        }
+        let mut places: BTreeMap<TagId, usize> = self.models.models.iter().map(|(tag, _)| *tag).zip(0..).collect();
+        for (at, pull) in moving.into_iter().flatten().filter_map(|(tag, pull)| Some((places.remove(&tag)?, pull))) {
+            self.models.pulls[at] = Some(pull);
+            self.models.moving.push(at);
+        }
+    }
+
     /// Takes the models of a load, and leaves the old ones in their place. Valves go on as they were.
     pub fn exchange(&mut self, models: &mut Models) {
         std::mem::swap(&mut self.models, models);
@@ -197,10 +228,14 @@ impl Simulation {
             && tag.position() != (open, !open)
             && self.injected(valve) != Some(Injected::Stuck)
         {
-            self.travels.push(Travel { valve, open, arrives: self.now + tag.spec().travel });
-            self.places.resize(self.places.len().max(valve.index() + 1), 0);
-            self.places[valve.index()] = self.travels.len() as u32;
+            self.set_out(Travel { valve, open, arrives: self.now + tag.spec().travel });
         }
+    }
+
+    fn set_out(&mut self, travel: Travel) {
+        self.travels.push(travel);
+        self.places.resize(self.places.len().max(travel.valve.index() + 1), 0);
+        self.places[travel.valve.index()] = self.travels.len() as u32;
     }
 
     fn halt(&mut self, valve: TagId) {
@@ -240,6 +275,9 @@ impl Simulation {
 impl Driver for Simulation {
     fn read(&mut self, plant: &mut Plant, now: Millis) {
         let interval = now - std::mem::replace(&mut self.now, now);
+        if plant.is_paused() {
+            return self.travels.iter_mut().for_each(|travel| travel.arrives = travel.arrives + interval);
+        }
         if std::mem::take(&mut self.models.fresh) {
             (0..self.models.models.len()).for_each(|at| self.models.wake(at, plant));
         }

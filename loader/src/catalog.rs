@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use tactus_bytecode::{Signature, Type};
+use serde::{Deserialize, Serialize};
+use tactus_bytecode::{Code, FieldUse, Shape, Signature, Type};
 use tactus_vm::plant::TagNames;
-use tactus_vm::{ColumnId, EntryId, Generation, Program, VersionId};
+use tactus_vm::{ColumnId, EntryId, Generation, Links, Program, VersionId};
 
 use crate::{Rule, World};
 
@@ -36,11 +37,27 @@ impl Catalog {
     pub fn generation(&self) -> Generation {
         self.program.generation
     }
+
+    /// Where all that a sequence names is, if it is all there. `program` gives the tables.
+    pub(crate) fn links(&self, program: &Program, code: &Code) -> Option<Links> {
+        let column = |used: &FieldUse| {
+            let storage = self.columns.get(&ColumnKey::new(&used.plist, &used.name, used.shape.ty));
+            storage.filter(|storage| storage.stride >= used.shape.items()).map(|storage| storage.id)
+        };
+        let rows = code.instances.iter().map(|used| program.table(&used.plist)?.rows.get(&used.instance).copied());
+        Some(Links {
+            tags: code.tags.iter().map(|key| self.names.current.get(key).copied()).collect::<Option<_>>()?,
+            plists: code.plists.iter().map(|plist| program.plists.get(plist).copied()).collect::<Option<_>>()?,
+            fields: code.fields.iter().map(column).collect::<Option<_>>()?,
+            instances: rows.collect::<Option<_>>()?,
+            callees: code.callees.iter().map(|callee| self.entries.get(callee).copied()).collect::<Option<_>>()?,
+        })
+    }
 }
 
 /// A field keeps its column when it changes between INT and NUM. With any other change of type it gets
 /// another, and the first is still there for a rollback.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct ColumnKey {
     pub plist: Arc<str>,
     pub field: Arc<str>,
@@ -54,12 +71,18 @@ impl ColumnKey {
 }
 
 /// A column never shrinks: old code and rollbacks may need what a load has dropped.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Storage {
     pub id: ColumnId,
     pub ty: Type,
     pub stride: u32,
     pub rows: u32,
+}
+
+impl Storage {
+    pub fn holds(&self, shape: Shape) -> bool {
+        self.ty == shape.ty && self.stride >= shape.items()
+    }
 }
 
 /// The numbers from 0 up that are not among `taken`, in order.

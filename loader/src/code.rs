@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use tactus_bytecode::{Diagnostic, Mention, Sequence, Verified};
-use tactus_vm::{Bound, EntryId, Links, Version, VersionId};
+use tactus_vm::{Bound, EntryId, Version, VersionId};
 
-use crate::catalog::{ColumnKey, unused};
+use crate::catalog::unused;
 use crate::collect::{alive, with_callers};
 use crate::declared::Declared;
 use crate::live::Live;
@@ -141,22 +141,9 @@ impl<'a, L: Live> Planner<'a, L> {
         }
     }
 
-    /// All that the sequence names has been found to exist.
     fn bind(&self, Definition { owner, module, index }: Definition<'_>) -> Version {
         let (sequence, names) = (&module.sequences[index], &self.next.names);
-        let code = &sequence.code;
-        let table = |plist: &str| &self.program.tables[self.program.plists[plist].index()];
-        let links = Links {
-            tags: code.tags.iter().map(|key| names.current[key]).collect(),
-            plists: code.plists.iter().map(|plist| self.program.plists[plist]).collect(),
-            fields: code
-                .fields
-                .iter()
-                .map(|used| self.next.columns[&ColumnKey::new(&used.plist, &used.name, used.shape.ty)].id)
-                .collect(),
-            instances: code.instances.iter().map(|used| table(&used.plist).rows[&used.instance]).collect(),
-            callees: code.callees.iter().map(|callee| self.next.entries[callee]).collect(),
-        };
+        let links = self.next.links(&self.program, &sequence.code).expect("all that it names has been found to exist");
         Version {
             code: Arc::new(Bound::new(module, index, links, names)),
             generation: self.program.generation,

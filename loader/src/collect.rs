@@ -62,7 +62,7 @@ impl Catalog {
         for (id, ..) in
             undos.clone().flat_map(|undo| &undo.displaced).filter(|(.., signature)| called.contains(signature))
         {
-            users[id.index()] += 1;
+            users.get_mut(id.index()).into_iter().for_each(|users| *users += 1);
         }
         let alive = alive(&self.program, &users);
         let idle: Vec<VersionId> =

@@ -133,8 +133,8 @@ impl<L: Live> Planner<'_, L> {
             before: self.now.world.clone(),
             modules: self.request.modules.iter().filter(|_| !self.only_moves()).chain(moved).cloned().collect(),
             rule: self.request.rule.clone(),
-            overwritten: Vec::new(),
-            rounded: Vec::new(),
+            overwritten: Arc::default(),
+            rounded: Arc::default(),
             only_moves: self.only_moves(),
             displaced: std::mem::take(&mut self.displaced),
         };
@@ -163,7 +163,8 @@ impl Prepared {
 
     /// Gives the next catalog and the way back, from the change as the machine has left it.
     pub fn applied(self, change: Change) -> (Catalog, Undo) {
-        let Prepared { next, mut undo, written, .. } = self;
+        let Prepared { next, undo, written, .. } = self;
+        let (mut overwritten, mut rounded) = (Vec::new(), Vec::new());
         let by_id: BTreeMap<ColumnId, _> = next.columns.iter().map(|entry| (entry.1.id, entry)).collect();
         let retyped =
             change.columns.iter().filter(|replaced| replaced.carry == Carry::LiveValues).filter_map(|replaced| {
@@ -173,18 +174,18 @@ impl Prepared {
         let retyped: BTreeMap<ColumnId, _> = retyped.collect();
         for (Written { item, .. }, Write { cell, value }) in written.into_iter().zip(&change.writes) {
             let unconverted = retyped.get(&cell.column).and_then(|(.., old)| old.get(cell.row, cell.index));
-            undo.overwritten.push(Item { value: unconverted.unwrap_or_else(|| value.clone()), ..item });
+            overwritten.push(Item { value: unconverted.unwrap_or_else(|| value.clone()), ..item });
         }
         // Where one item was written twice, what it held first is what goes back.
         let mut seen = BTreeSet::new();
-        undo.overwritten
+        overwritten
             .retain(|item| seen.insert((Arc::clone(&item.plist), Arc::clone(&item.field), item.instance, item.index)));
         for (key, ty, old) in retyped.into_values() {
             let rows = next.program.table(&key.plist).into_iter().flat_map(|table| &table.rows);
             for ((&instance, &row), index) in rows.flat_map(|row| (0..old.stride()).map(move |index| (row, index))) {
                 let Some(value) = old.get(row, index) else { continue };
                 if value.clone().converted(ty).and_then(|there| there.converted(old.ty())).as_ref() != Ok(&value) {
-                    undo.rounded.push(Item {
+                    rounded.push(Item {
                         plist: Arc::clone(&key.plist),
                         field: Arc::clone(&key.field),
                         instance,
@@ -194,7 +195,7 @@ impl Prepared {
                 }
             }
         }
-        (next, undo)
+        (next, Undo { overwritten: Arc::new(overwritten), rounded: Arc::new(rounded), ..undo })
     }
 
     /// Why the machine would not make the change.

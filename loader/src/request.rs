@@ -3,27 +3,28 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use tactus_bytecode::{Signature, Verified, tag_key};
+use serde::{Deserialize, Serialize};
+use tactus_bytecode::{Signature, Verified};
 use tactus_vm::{Generation, JobNo, Value, VersionId};
 
 use crate::{Catalog, Loaded, Site, World};
 
 /// Where the calls on old versions move to the newest.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Rule {
     /// In upper case.
     At(Vec<String>),
     AtAnyLabel,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Only {
     Code,
     Data,
 }
 
 /// What becomes of the live values of the items that there were before.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum DataMode {
     /// One whose initial value has changed takes the new one.
     #[default]
@@ -34,7 +35,7 @@ pub enum DataMode {
 }
 
 /// One item of a PLIST, with a value of its type.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Item {
     pub plist: Arc<str>,
     pub field: Arc<str>,
@@ -78,15 +79,20 @@ pub struct Undo {
     pub(crate) before: World,
     pub(crate) modules: BTreeSet<Arc<str>>,
     pub(crate) rule: Option<Rule>,
-    pub(crate) overwritten: Vec<Item>,
+    pub(crate) overwritten: Arc<Vec<Item>>,
     /// The values that a change between INT and NUM could not keep exactly.
-    pub(crate) rounded: Vec<Item>,
+    pub(crate) rounded: Arc<Vec<Item>>,
     /// The load did nothing but say where old calls move.
     pub only_moves: bool,
     pub(crate) displaced: Displaced,
 }
 
 impl Undo {
+    /// The items that the load wrote, each with the live value that it had just before.
+    pub fn overwritten(&self) -> &[Item] {
+        &self.overwritten
+    }
+
     /// If a later load only supplied this one's forgotten `--at`, takes that for its own, and says so.
     pub fn absorb(&mut self, later: &Undo) -> bool {
         let mends = later.only_moves && !later.modules.is_disjoint(&self.modules);
@@ -141,13 +147,7 @@ impl Request {
 
     /// Leaves in the plant the tags and procedures that the request would remove, and gives their names.
     pub fn keep_site(&mut self, catalog: &Catalog) -> Vec<String> {
-        let (now, mut site) = (&catalog.world.site, (*self.world.site).clone());
-        let wanted: BTreeSet<String> = site.tags.iter().map(|tag| tag_key(&tag.spec.name)).collect();
-        let tags = now.tags.iter().filter(|tag| !wanted.contains(&tag_key(&tag.spec.name)));
-        let procedures = now.procedures.iter().filter(|(name, _)| !self.world.site.procedures.contains_key(*name));
-        site.tags.extend(tags.clone().cloned());
-        site.procedures.extend(procedures.clone().map(|(name, procedure)| (name.clone(), *procedure)));
-        let kept = tags.map(|tag| tag.spec.name.clone()).chain(procedures.map(|(name, _)| name.clone())).collect();
+        let (site, kept) = self.world.site.keeping(&catalog.world.site);
         self.set_site(site);
         kept
     }
@@ -163,8 +163,8 @@ impl Request {
             modules: undo.modules.clone(),
             rule: undo.rule.clone().filter(|_| !undo.only_moves),
             data: DataMode::Keep,
-            items: undo.overwritten.clone(),
-            unconverted: undo.rounded.clone(),
+            items: undo.overwritten.to_vec(),
+            unconverted: undo.rounded.to_vec(),
             rolling_back: true,
             trial: false,
             when: None,

@@ -42,7 +42,7 @@ fn carried(old: &Code, new: &Code) -> Option<Vec<(Reg, Reg)>> {
 }
 
 /// `None` if the rule gives these two versions no switch point.
-fn switch(old: &Version, to: VersionId, new: &Version, rule: &Rule) -> Option<Switch> {
+pub(crate) fn switch(old: &Version, to: VersionId, new: &Version, rule: &Rule) -> Option<Switch> {
     let (before, after) = (&old.sequence.code, &new.sequence.code);
     let at = before.labels.iter().map(|label| {
         let wanted = label.switch_point && !matches!(rule, Rule::At(names) if !names.contains(&label.name));

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use tactus_bytecode::diagnostic::nearest;
 use tactus_bytecode::{Const, Diagnostic, Mention, Place, Sequence, Type, Verified, tag_key};
 use tactus_vm::plant::{LoopSpec, TagChange, TagKind, TagSpec, Wiring};
-use tactus_vm::{Builtin, Cell, Procedure, TagId, Value};
+use tactus_vm::{Cell, TagId, Value};
 
 use crate::declared::item_name;
 use crate::live::{self, Live, each_job};
@@ -48,8 +48,7 @@ impl<L: Live> Planner<'_, L> {
         if Arc::ptr_eq(site, &self.now.world.site) && !self.program.procedures.is_empty() {
             return;
         }
-        let builtins = Builtin::all().map(|builtin| (builtin.name().to_uppercase(), Procedure::Builtin(builtin)));
-        self.program.procedures = Arc::new(builtins.chain(site.procedures.clone()).collect());
+        self.program.procedures = site.callable();
 
         let before = &self.now.world.site.other_settings;
         for what in before.keys().chain(site.other_settings.keys()).collect::<BTreeSet<&String>>() {

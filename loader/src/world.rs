@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use tactus_bytecode::{Field, Mention, Place, Plist, Run, Verified};
-use tactus_vm::Procedure;
+use tactus_bytecode::{Field, Mention, Place, Plist, Run, Verified, tag_key};
 use tactus_vm::plant::TagSpec;
+use tactus_vm::{Builtin, Procedure};
 
 use crate::Only;
 
@@ -23,6 +23,25 @@ pub struct Site {
     pub procedures: BTreeMap<String, Procedure>,
     /// The settings that are for others to act on, as text, by what a plan calls them.
     pub other_settings: BTreeMap<String, String>,
+}
+
+impl Site {
+    /// With the tags and procedures that `other` has besides, and the names of those.
+    pub fn keeping(&self, other: &Site) -> (Site, Vec<String>) {
+        let own: BTreeSet<String> = self.tags.iter().map(|tag| tag_key(&tag.spec.name)).collect();
+        let tags = other.tags.iter().filter(|tag| !own.contains(&tag_key(&tag.spec.name)));
+        let procedures = other.procedures.iter().filter(|(name, _)| !self.procedures.contains_key(*name));
+        let mut site = self.clone();
+        site.tags.extend(tags.clone().cloned());
+        site.procedures.extend(procedures.clone().map(|(name, procedure)| (name.clone(), *procedure)));
+        (site, tags.map(|tag| tag.spec.name.clone()).chain(procedures.map(|(name, _)| name.clone())).collect())
+    }
+
+    /// Its procedures and the built-in ones.
+    pub(crate) fn callable(&self) -> Arc<BTreeMap<String, Procedure>> {
+        let builtins = Builtin::all().map(|builtin| (builtin.name().to_uppercase(), Procedure::Builtin(builtin)));
+        Arc::new(builtins.chain(self.procedures.clone()).collect())
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]

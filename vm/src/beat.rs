@@ -27,6 +27,10 @@ impl Machine {
         let interval = now.elapsed - self.now.elapsed;
         (self.beats, self.now) = (self.beats + 1, now);
         self.plant.latch(now, interval, &mut self.outbox);
+        if self.plant.is_paused() {
+            self.sat_out = now.elapsed;
+            return self.plant.stand_by(now, &mut self.outbox);
+        }
 
         // A held job that a check wakes runs in this beat, so it has not sat this one out.
         self.fire_checks();

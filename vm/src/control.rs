@@ -1,19 +1,20 @@
 //! Job control. A statement and an operator's command do the same thing, through the same function:
 //! an error from it is a job-control error for the one and a refusal for the other, and changes nothing.
 
+use serde::{Deserialize, Serialize};
 use tactus_bytecode::{Kind, limits};
 
 use crate::jobs::job::{FutureHold, Job, Wait};
 use crate::{ErrorCode, Fault, HoldReason, JobNo, Machine, MessageKind, Row, State, Value, VersionId};
 
 /// How far a held job is let run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Step {
     Phase,
     Line,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Breakpoint {
     Label(String),
     /// The file is named without its folder, so that the breakpoint outlasts a load from another.
@@ -91,7 +92,7 @@ impl Machine {
         (job.tag, job.privilege) = inherited;
         job.enter(version, target, items);
         self.users[version.index()] += 1;
-        self.reschedule(number);
+        self.wait_for_resume(number);
         Ok(())
     }
 
@@ -109,10 +110,13 @@ impl Machine {
         }
     }
 
-    /// Holds a job that is in use, without a message. One that is held already stays as it is.
+    /// Holds a job that is in use, without a message. One that is held already stays as it is, and stays
+    /// so when the pause ends.
     pub(crate) fn stop(&mut self, number: JobNo, why: HoldReason) {
         let job = &mut self.jobs[number];
-        job.held.get_or_insert((self.now.elapsed, why));
+        if let (_, reason @ HoldReason::Restart) = job.held.get_or_insert((self.now.elapsed, HoldReason::Restart)) {
+            *reason = why;
+        }
         if job.watched {
             job.with_rare(|rare| rare.step = None);
         }
@@ -120,7 +124,7 @@ impl Machine {
     }
 
     pub fn hold(&mut self, number: JobNo, why: HoldReason) -> Result<(), Fault> {
-        if self.job(number)?.held.is_none() {
+        if self.job(number)?.held.is_none() || self.waits_for_resume(number) {
             let position = self.position(number);
             self.say(number, MessageKind::Notice, format_args!("{why}, before {position}"));
             self.stop(number, why);
@@ -128,17 +132,21 @@ impl Machine {
         Ok(())
     }
 
-    fn release(&mut self, number: JobNo) {
+    pub(crate) fn release(&mut self, number: JobNo) {
         let job = &mut self.jobs[number];
         if let Some((since, _)) = job.held.take() {
             job.stood = job.stood + (self.sat_out - since);
         }
-        self.reschedule(number);
+        self.wait_for_resume(number);
     }
 
     /// CONTINUE.
     pub fn resume(&mut self, number: JobNo) -> Result<(), Fault> {
         self.require(number, &[State::Held])?;
+        if self.waits_for_resume(number) {
+            let why = format!("job {number} goes on at `resume`, with the outputs; `hold {number}` keeps it held then");
+            return Err(Fault::new(ErrorCode::JobState, why));
+        }
         self.release(number);
         Ok(())
     }

@@ -1,8 +1,10 @@
 //! The data partition. Each field of each PLIST is a column with a row for every instance, so a load
 //! can add, resize or drop one field and touch no other.
 
+use serde::{Deserialize, Serialize};
 use tactus_bytecode::Type;
 
+use crate::plant::TagNames;
 use crate::{ColumnId, Row, Text, Value};
 
 /// One item of data.
@@ -14,13 +16,16 @@ pub struct Cell {
     pub index: u32,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Column {
     ty: Type,
     /// Items in a row. Old code may use more of them than current code does.
     stride: u32,
     words: Vec<u64>,
     texts: Vec<Text>,
+    /// Whether the last checkpoint has it as it is.
+    #[serde(skip)]
+    saved: bool,
 }
 
 /// What is left of a column that has been freed.
@@ -35,7 +40,7 @@ impl Column {
     pub fn new(ty: Type, stride: u32, rows: u32) -> Column {
         let items = stride as usize * rows as usize;
         let (words, texts) = if ty == Type::Text { (0, items) } else { (items, 0) };
-        Column { ty, stride, words: vec![0; words], texts: vec![Text::default(); texts] }
+        Column { ty, stride, words: vec![0; words], texts: vec![Text::default(); texts], saved: false }
     }
 
     pub fn ty(&self) -> Type {
@@ -46,13 +51,29 @@ impl Column {
         self.stride
     }
 
-    pub fn rows(&self) -> u32 {
-        ((self.words.len() + self.texts.len()) / self.stride as usize) as u32
+    pub fn has_size(&self, ty: Type, stride: u32, rows: u32) -> bool {
+        let items = stride as usize * rows as usize;
+        let lengths = if ty == Type::Text { (0, items) } else { (items, 0) };
+        stride > 0 && (self.ty, self.stride, (self.words.len(), self.texts.len())) == (ty, stride, lengths)
+    }
+
+    pub(crate) fn copy_if_written(&mut self) -> Option<Column> {
+        (!std::mem::replace(&mut self.saved, true)).then(|| self.clone())
+    }
+
+    pub(crate) fn make_plain(&mut self, tags: &TagNames) {
+        self.words.iter_mut().for_each(|word| *word = Value::plain_word(self.ty, *word, tags));
     }
 
     /// `place` is within the field, which the verifier or a check has seen to.
     #[inline(always)]
+    pub(crate) fn word(&self, row: u32, place: usize) -> Option<u64> {
+        self.words.get(row as usize * self.stride as usize + place).copied()
+    }
+
+    #[inline(always)]
     pub(crate) fn word_mut(&mut self, row: u32, place: usize) -> Option<&mut u64> {
+        self.saved = false;
         self.words.get_mut(row as usize * self.stride as usize + place)
     }
 
@@ -71,6 +92,7 @@ impl Column {
     /// Stores a value of the column's type, and gives the one that it replaces.
     pub fn replace(&mut self, row: Row, index: u32, value: Value) -> Option<Value> {
         let at = self.position(row, index)?;
+        self.saved = false;
         Some(match self.ty {
             Type::Text => Value::Text(std::mem::replace(self.texts.get_mut(at)?, value.into_text())),
             ty => Value::from_word(ty, std::mem::replace(self.words.get_mut(at)?, value.word(ty))),

@@ -94,6 +94,11 @@ impl Machine {
         self.jobs.get(job).into_iter().flat_map(Job::frames).map(|frame| frame.version)
     }
 
+    /// The stream from which a job waits for an answer, held or not.
+    pub fn asks(&self, job: JobNo) -> Option<i32> {
+        self.jobs.get(job).filter(|job| matches!(job.wait, Wait::Answer { .. })).map(|job| job.input)
+    }
+
     /// One of these tags that a job holds in a variable, a register or a check.
     pub fn tag_held_by(&self, number: JobNo, tags: &[TagId]) -> Option<TagId> {
         let job = self.jobs.get(number)?;

@@ -25,6 +25,7 @@ pub enum Happened {
     Output {
         stream: i32,
         flush: bool,
+        idents: [Text; 2],
     },
     Cursor {
         stream: i32,
@@ -111,16 +112,22 @@ impl Outbox {
         self.events.push(Event { at, job, what, text: start..self.text.len() });
     }
 
-    pub(crate) fn output(&mut self, at: Now, job: JobNo, stream: i32, text: &str) {
+    pub(crate) fn output(&mut self, at: Now, job: JobNo, stream: i32, idents: &[Text; 2], text: &str) {
         for part in text.split_inclusive(END_OF_SEND) {
-            let (open, start) = (Happened::Output { stream, flush: false }, self.text.len());
+            let (start, flush) = (self.text.len(), part.ends_with(END_OF_SEND));
             self.text.push_str(part.trim_end_matches(END_OF_SEND));
-            let (what, end) = (Happened::Output { stream, flush: part.ends_with(END_OF_SEND) }, self.text.len());
+            let end = self.text.len();
             match self.events.last_mut() {
-                Some(last) if last.job == Some(job) && last.at == at && last.what == open => {
-                    (last.what, last.text.end) = (what, end);
+                Some(Event {
+                    at: then,
+                    job: who,
+                    what: Happened::Output { stream: to, flush: flushed @ false, .. },
+                    text,
+                }) if (*then, *who, *to) == (at, Some(job), stream) => (*flushed, text.end) = (flush, end),
+                _ => {
+                    let what = Happened::Output { stream, flush, idents: idents.clone() };
+                    self.events.push(Event { at, job: Some(job), what, text: start..end });
                 }
-                _ => self.events.push(Event { at, job: Some(job), what, text: start..end }),
             }
         }
     }

@@ -6,6 +6,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use tactus_bytecode::{LabelRef, Line, Op, Pc, Reg, Sequence, Shape, SourceFile, Verified};
 
 use crate::run::threaded::Runnable;
@@ -123,7 +124,7 @@ pub struct Switch {
 }
 
 /// One PLIST.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Table {
     pub name: String,
     /// The fields that current modules declare.
@@ -152,14 +153,14 @@ impl Table {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct FieldEntry {
     pub name: String,
     pub shape: Shape,
     pub column: ColumnId,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct InstanceEntry {
     pub instance: u32,
     /// Its PLISTNUM number.

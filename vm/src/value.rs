@@ -3,13 +3,14 @@
 use std::fmt;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use tactus_bytecode::{Const, Real, Type, limits};
 
 use crate::plant::TagNames;
 use crate::{ErrorCode, Fault, TagId};
 
 /// A MESS value. A copy shares the text, so passing one about allocates nothing.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Text(Option<Arc<String>>);
 
 impl From<&str> for Text {
@@ -26,7 +27,7 @@ impl std::ops::Deref for Text {
     }
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Value {
     Int(i32),
     Num(f32),
@@ -82,6 +83,15 @@ impl Value {
             (Type::Tag, _) | (Type::Any, 3) => Value::Tag(low.checked_sub(1).map(TagId)),
             (Type::Text, _) => Value::Text(Text::default()),
             (Type::Int | Type::Any | Type::Time, _) => Value::Int(low as i32),
+        }
+    }
+
+    /// A word from outside, as one that a variable of type `ty` can hold. One that could is left as it is.
+    pub(crate) fn plain_word(ty: Type, word: u64, tags: &TagNames) -> u64 {
+        match Value::from_word(ty, word) {
+            _ if ty == Type::Time => word,
+            Value::Tag(tag) => Value::Tag(tag.filter(|tag| tag.index() < tags.specs.len())).word(ty),
+            value => value.word(ty),
         }
     }
 

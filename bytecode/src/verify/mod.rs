@@ -49,6 +49,10 @@ impl Verified {
         Verified::new(envelope::MODULE.decode(bytes).map_err(Invalid)?)
     }
 
+    pub fn shared(&self) -> &Arc<Module> {
+        &self.0
+    }
+
     pub fn encode(&self) -> Vec<u8> {
         envelope::MODULE.encode(&*self.0)
     }

@@ -144,6 +144,8 @@ pub struct Bus {
     pub(super) beats: Arc<AtomicU64>,
     /// It does not block.
     pub(super) bell: Arc<UnixDatagram>,
+    /// The plant has been paused, and the scanner has been given none of its commands.
+    pub(super) withheld: bool,
 }
 
 impl Bus {
@@ -156,14 +158,25 @@ impl Bus {
             .iter()
             .filter(|old| !self.board.by_tag.contains_key(&old.tag))
             .for_each(|old| plant.detach(old.tag));
-        for (at, channel) in self.board.channels.iter().enumerate() {
+        for channel in &self.board.channels {
             // A command has to be sent, and then read back.
             let latency = Millis(2 * self.board.devices[channel.device].scan.as_millis() as i64 + 200);
             plant.attach(channel.tag, channel.device, latency, self.board.is_as_on(channel, board));
-            if plant.tag(channel.tag).is_commanded() {
-                self.board.command(at, plant.tag(channel.tag).output());
-            }
         }
+        if !self.withheld {
+            self.command_all(plant);
+        }
+    }
+
+    /// For a plant that has been restored, and is paused. It keeps its commands for the end of the pause.
+    pub fn take_over(&mut self, board: &Arc<Board>, plant: &mut Plant) {
+        (self.board, self.withheld) = (Arc::clone(board), true);
+        self.exchange(&mut Arc::clone(board), plant);
+    }
+
+    fn command_all(&self, plant: &Plant) {
+        let tags = self.board.channels.iter().map(|channel| plant.tag(channel.tag)).enumerate();
+        tags.filter(|(_, tag)| tag.is_commanded()).for_each(|(at, tag)| self.board.command(at, tag.output()));
     }
 }
 
@@ -193,9 +206,17 @@ impl Driver for Bus {
     }
 
     fn write(&mut self, plant: &Plant, _: Millis) {
+        // Not even the watchdog: a device that has gone safe without it must stay so.
+        if plant.is_paused() {
+            return;
+        }
         self.beats.fetch_add(1, Relaxed);
+        let resumed = std::mem::take(&mut self.withheld);
+        if resumed {
+            self.command_all(plant);
+        }
         let wired = plant.outgoing().iter().filter_map(|tag| Some((*self.board.by_tag.get(tag)?, plant.tag(*tag))));
-        if wired.map(|(at, tag)| self.board.command(at, tag.output())).count() > 0 {
+        if wired.map(|(at, tag)| self.board.command(at, tag.output())).count() > 0 || resumed {
             // If it is full, the scanner is about to look anyway.
             _ = self.bell.send(&[0]);
         }

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
 use tactus_bytecode::{Arg, LabelRef, Pc, Type};
 
 use crate::bound::Slot;
@@ -58,7 +59,7 @@ pub(crate) enum Wait {
     },
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum HoldReason {
     Itself,
     Job(JobNo),
@@ -71,6 +72,8 @@ pub enum HoldReason {
     Timeout,
     /// It is in code that a trial brought and that has been taken back.
     Rejected,
+    /// It was running when the controller stopped, and goes on when the pause ends.
+    Restart,
 }
 
 impl fmt::Display for HoldReason {
@@ -85,18 +88,19 @@ impl fmt::Display for HoldReason {
             HoldReason::Step => f.write_str("held after a step"),
             HoldReason::Timeout => f.write_str("held by a timeout"),
             HoldReason::Rejected => f.write_str("held in code that was rolled back"),
+            HoldReason::Restart => f.write_str("held by the restart, until `resume`"),
         }
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum TimeoutAction {
     Goto(LabelRef),
     Hold,
     Log,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Timeout {
     /// How many calls are outside the one that set it.
     pub level: usize,
@@ -105,27 +109,27 @@ pub(crate) struct Timeout {
     pub action: TimeoutAction,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum CheckAction {
     /// To this label of the base sequence.
     Divert(Text),
     Continue(JobNo),
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Check {
     pub action: CheckAction,
     pub tags: Vec<TagId>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct FutureHold {
     pub label: Text,
     pub sequence: Option<Text>,
 }
 
 /// What few jobs have.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Rare {
     pub checks: Vec<Check>,
     pub future_hold: Option<FutureHold>,
@@ -144,6 +148,8 @@ pub(crate) struct Job {
     pub top: Frame,
     /// Whether it must be run one instruction at a time: see [`Job::rewatch`].
     pub watched: bool,
+    /// Whether its thread of code has stored in an X register since the last checkpoint.
+    pub x_written: bool,
     /// Those past the end of `top` are room for calls.
     pub words: Vec<u64>,
     /// Outermost first.
@@ -252,6 +258,12 @@ impl Job {
             Type::Text => self.texts[(frame.texts + slot.offset + index) as usize] = value.into_text(),
             ty => self.words[(frame.words + slot.offset + index) as usize] = value.word(ty),
         }
+    }
+
+    pub fn without_lists(&self) -> Job {
+        let (held, x, idents, rare) = (self.held.clone(), self.x.clone(), self.idents.clone(), self.rare.clone());
+        let (words, callers, texts, timeouts) = Default::default();
+        Job { words, callers, texts, timeouts, held, x, idents, rare, ..*self }
     }
 
     /// Makes it as a job that has never run, but for its memory.

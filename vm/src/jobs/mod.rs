@@ -7,6 +7,7 @@ pub(crate) mod timers;
 use std::ops::{Index, IndexMut};
 
 use crate::JobNo;
+use crate::marks::Marks;
 use crate::run::threaded::prefetch;
 use job::Job;
 use set::JobSet;
@@ -19,6 +20,7 @@ const PAGE: usize = 32;
 pub(crate) struct Jobs {
     pages: Vec<Option<Box<[Job; PAGE]>>>,
     pub in_use: JobSet,
+    marks: Marks,
 }
 
 impl Jobs {
@@ -44,7 +46,27 @@ impl Jobs {
             self.pages.resize_with(page + 1, || None);
         }
         self.in_use.insert(number);
-        &mut self.pages[page].get_or_insert_default()[number.index() % PAGE]
+        self.marks.make_room_for(number.index());
+        self.pages[page].get_or_insert_default();
+        &mut self[number]
+    }
+
+    /// For the job's own thread of code alone: a checkpoint knows what that can change in a job that is ready.
+    #[inline(always)]
+    pub fn unmarked(&mut self, number: JobNo) -> &mut Job {
+        &mut self.pages[number.index() / PAGE].as_mut().expect("the job has been started")[number.index() % PAGE]
+    }
+
+    /// Gives each job that is marked or ready, or `None` if it has ended, and whether it was marked.
+    #[inline(always)]
+    pub fn take_marked(&mut self, ready: &JobSet, mut each: impl FnMut(JobNo, Option<&mut Job>, bool)) {
+        let mut marks = std::mem::take(&mut self.marks);
+        marks.take_with(ready.bits(), |at, marked| {
+            let number = JobNo(at as u32);
+            self.prefetch_after(number);
+            each(number, (!marked || self.in_use.contains(number)).then(|| self.unmarked(number)), marked);
+        });
+        self.marks = marks;
     }
 }
 
@@ -61,6 +83,7 @@ impl Index<JobNo> for Jobs {
 impl IndexMut<JobNo> for Jobs {
     #[inline(always)]
     fn index_mut(&mut self, number: JobNo) -> &mut Job {
-        &mut self.pages[number.index() / PAGE].as_mut().expect("the job has been started")[number.index() % PAGE]
+        self.marks.mark(number.index());
+        self.unmarked(number)
     }
 }

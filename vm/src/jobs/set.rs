@@ -25,6 +25,11 @@ impl JobSet {
         self.len
     }
 
+    /// One for each job.
+    pub fn bits(&self) -> &[u64] {
+        &self.words
+    }
+
     pub fn is_empty(&self) -> bool {
         self.len == 0
     }

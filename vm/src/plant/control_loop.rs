@@ -9,6 +9,7 @@
 //! Whenever it takes over (from manual, after bad quality, with new tuning) the bias is chosen so that
 //! the output does not jump. The integral stops while the output, or a slave's, can go no further.
 
+use serde::{Deserialize, Serialize};
 use tactus_bytecode::Attribute;
 
 use super::tag::{DEFAULT_RANGE, merge};
@@ -20,13 +21,13 @@ const DERIVATIVE_FILTER: f64 = 0.1;
 /// Loops in one cascade.
 const LONGEST_CASCADE: usize = 16;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Control {
     settings: LoopSpec,
     /// That of its measurement.
     pub range: [f32; 2],
     /// The loop whose setpoint it gives.
-    slave: Option<TagId>,
+    pub slave: Option<TagId>,
     /// `None` until it has taken over.
     memory: Option<Memory>,
     /// Whether its output is at its lowest, and at its highest.
@@ -34,7 +35,7 @@ pub(super) struct Control {
 }
 
 /// In fractions of the range.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 struct Memory {
     /// With the integral in it.
     bias: f64,
@@ -43,7 +44,7 @@ struct Memory {
     tuning: Tuning,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 struct Tuning {
     gain: f64,
     integral: f64,
@@ -147,6 +148,13 @@ fn fraction([low, high]: [f32; 2], value: f32) -> f64 {
 impl Plant {
     fn control_mut(&mut self, id: TagId) -> &mut Control {
         self.tags[id.index()].control.as_mut().expect("only a loop is controlled")
+    }
+
+    /// If the tag is a loop, it takes over afresh when it next acts.
+    pub(super) fn restart_loop(&mut self, id: TagId) {
+        if self.tag(id).control.is_some() {
+            self.control_mut(id).memory = None;
+        }
     }
 
     /// The range of a loop's VAL: that of what it drives, or else 0 to 100.

@@ -5,20 +5,24 @@
 
 mod attributes;
 mod control_loop;
+mod pause;
 mod reports;
+mod saved;
 mod spec;
 mod tag;
 
 use std::sync::Arc;
 
+pub(crate) use saved::{PlantChanges, SavedPlant};
 pub use spec::{LoopSpec, TagChange, TagKind, TagNames, TagSpec, Wiring};
 pub use tag::{Quality, Tag};
 
+use crate::marks::Marked;
 use crate::{ErrorCode, Fault, Happened, Millis, Now, Outbox, TagId};
 
 #[derive(Clone, Debug, Default)]
 pub struct Plant {
-    tags: Vec<Tag>,
+    tags: Marked<Tag>,
     names: Arc<TagNames>,
     /// The tags that have been written or reported since the outputs last went out.
     touched: Vec<TagId>,
@@ -35,6 +39,7 @@ pub struct Plant {
     scanned: Vec<Millis>,
     /// A tag that some job checks may have gone into alarm.
     tripped: bool,
+    paused: bool,
     now: Millis,
 }
 
@@ -81,9 +86,8 @@ impl Plant {
     }
 
     pub(crate) fn watch(&mut self, id: TagId) {
-        let tag = &mut self.tags[id.index()];
-        tag.watchers += 1;
-        self.tripped |= tag.in_alarm();
+        self.watch_as_before(id);
+        self.tripped |= self.tag(id).in_alarm();
     }
 
     pub(crate) fn unwatch(&mut self, id: TagId) {
@@ -97,6 +101,9 @@ impl Plant {
     /// Before the jobs run: works out all that follows from the inputs.
     pub(crate) fn latch(&mut self, now: Now, interval: Millis, outbox: &mut Outbox) {
         self.now = now.elapsed;
+        if self.paused {
+            self.stop_travel_clocks(interval);
+        }
         self.sweep(|plant| &mut plant.smoothing, |plant, id| plant.touch(id).smooth(interval));
         self.sweep(
             |plant| &mut plant.travelling,
@@ -138,6 +145,10 @@ impl Plant {
                 }
             }
         }
+        self.end_beat(now, outbox);
+    }
+
+    fn end_beat(&mut self, now: Now, outbox: &mut Outbox) {
         self.review_alarms(now, outbox);
         self.changed.clear();
         self.changed.append(&mut self.touched);

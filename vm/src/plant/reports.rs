@@ -46,6 +46,8 @@ impl Plant {
             let tag = self.touch(id);
             (tag.command, tag.sent, tag.reading, tag.value) = (found, found, found.into(), found.into());
             self.allow_travel(id, self.now);
+        } else if self.paused && tag.commanded {
+            self.touch(id).sent = found;
         }
     }
 

@@ -3,12 +3,14 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use tactus_bytecode::tag_key;
 
 use crate::{Millis, TagId};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum TagKind {
+    #[default]
     Digital,
     Valve,
     Analog,
@@ -21,15 +23,16 @@ impl std::fmt::Display for TagKind {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Wiring {
     /// Memory, or a simulated valve.
+    #[default]
     NoDevice,
     Input,
     Output,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct TagSpec {
     /// As the plant file spells it.
     pub name: String,
@@ -50,7 +53,7 @@ pub struct TagSpec {
     pub control: LoopSpec,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct LoopSpec {
     pub measurement: Option<TagId>,
     pub remote_setpoint: Option<TagId>,
@@ -64,7 +67,7 @@ pub struct LoopSpec {
 }
 
 /// Every tag that the plant has had, by id, and those that it has now, by name.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct TagNames {
     pub specs: Vec<Arc<TagSpec>>,
     /// By [`tag_key`].

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use tactus_bytecode::{Attribute, Real};
 
 use super::control_loop::Control;
@@ -10,7 +11,7 @@ use crate::{Millis, Value};
 
 pub(super) const DEFAULT_RANGE: [f32; 2] = [0.0, 100.0];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Quality {
     Good,
     Bad,
@@ -18,8 +19,9 @@ pub enum Quality {
     Unreachable,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Tag {
+    #[serde(skip)]
     pub(super) spec: Arc<TagSpec>,
     /// As last reported or written, and after smoothing.
     pub(super) reading: f64,
@@ -45,6 +47,7 @@ pub struct Tag {
     /// A force of STAT is one of its first bit: bad quality.
     pub(super) forces: Vec<(Attribute, Value)>,
     /// How many times it is listed in checks.
+    #[serde(skip)]
     pub(super) watchers: u32,
     /// Whether it was in alarm when that was last reported.
     pub(super) alarmed: bool,

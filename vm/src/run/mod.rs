@@ -75,7 +75,7 @@ impl Machine {
     #[inline(always)]
     fn run_thread(&mut self, me: JobNo, program: &Program, fuel: &mut i64) -> bool {
         let Machine { jobs, users, columns, plant, .. } = self;
-        let job = &mut jobs[me];
+        let job = jobs.unmarked(me);
         !job.watched && threaded::run(job, World { program, users, columns, plant }, fuel)
     }
 

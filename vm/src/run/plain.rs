@@ -3,7 +3,7 @@
 use tactus_bytecode::{Arithmetic, FieldRef, Op, Pc, Real, Reg};
 
 use super::{Flow, Run};
-use crate::Fault;
+use crate::{Column, Fault};
 
 /// The place of item `index`, from 1, in an array of `len`.
 fn item(index: i32, len: u32) -> Result<usize, Fault> {
@@ -38,19 +38,20 @@ impl Run<'_> {
     }
 
     /// Item `i` of `len` in a field, or with none the field itself.
-    fn cell(&mut self, row: u32, field: FieldRef, at: Option<(Reg, u32)>) -> Result<&mut u64, Fault> {
+    fn cell(&mut self, field: FieldRef, at: Option<(Reg, u32)>) -> Result<(&mut Column, usize), Fault> {
         let place = at.map_or(Ok(0), |(i, len)| item(self.int(i), len))?;
-        let column = self.machine.columns.get_mut(field.index());
-        column.and_then(|column| column.word_mut(row, place)).ok_or_else(Fault::no_such_cell)
+        Ok((self.machine.columns.get_mut(field.index()).ok_or_else(Fault::no_such_cell)?, place))
     }
 
     fn load(&mut self, to: Reg, row: u32, field: FieldRef, at: Option<(Reg, u32)>) -> Result<(), Fault> {
-        self.cell(row, field, at).copied().map(|word| self.set_word(to, word))
+        let (column, place) = self.cell(field, at)?;
+        column.word(row, place).map(|word| self.set_word(to, word)).ok_or_else(Fault::no_such_cell)
     }
 
     fn store(&mut self, from: Reg, row: u32, field: FieldRef, at: Option<(Reg, u32)>) -> Result<(), Fault> {
         let word = self.word(from);
-        self.cell(row, field, at).map(|cell| *cell = word)
+        let (column, place) = self.cell(field, at)?;
+        column.word_mut(row, place).map(|cell| *cell = word).ok_or_else(Fault::no_such_cell)
     }
 
     fn local(&mut self, array: usize, i: Reg, len: u32) -> Result<&mut u64, Fault> {

@@ -32,8 +32,8 @@ impl Run<'_> {
     }
 
     fn output(&mut self, text: &str) -> Result<(), Fault> {
-        let stream = self.job().output;
-        self.machine.outbox.output(self.machine.now, self.me, stream, text);
+        let job = &self.machine.jobs[self.me];
+        self.machine.outbox.output(self.machine.now, self.me, job.output, &job.idents, text);
         Ok(())
     }
 

@@ -8,7 +8,7 @@ use super::Reach;
 use super::cursor::{Context, Cursor, Flow, Step};
 use super::steps::{jump_if, step};
 use crate::plant::Plant;
-use crate::{TagId, Value};
+use crate::{Column, TagId, Value};
 
 /// A type, by the number that an ANY has in its upper half, and 32 bits of that type.
 type Typed = (u32, u32);
@@ -78,10 +78,10 @@ fn fitted(value @ (ty, bits): Typed, own: u32) -> Option<u32> {
 }
 
 #[inline(always)]
-fn cell<'b>(place: Place, words: &[u64], reach: &'b mut Reach<'_>) -> Option<&'b mut u64> {
+fn cell<'b>(place: Place, words: &[u64], reach: &'b mut Reach<'_>) -> Option<(&'b mut Column, u32)> {
     let Place::Cell { column, row, register } = place else { return None };
     let row = register.map_or(Some(row), |register| Some(*words.get(usize::from(register))? as u32))?;
-    reach.world.columns.get_mut(column as usize)?.word_mut(row, 0)
+    Some((reach.world.columns.get_mut(column as usize)?, row))
 }
 
 impl Loose {
@@ -90,7 +90,7 @@ impl Loose {
     pub fn bits(self, words: &[u64], reach: &mut Reach<'_>) -> Option<u32> {
         match self.place {
             Place::Near { bits, register, mask } => Some(*words.get(usize::from(register))? as u32 & mask | bits),
-            place => cell(place, words, reach).map(|word| *word as u32),
+            place => cell(place, words, reach).and_then(|(column, row)| Some(column.word(row, 0)? as u32)),
         }
     }
 }
@@ -153,6 +153,7 @@ impl<const N: usize> Operand for X<N> {
 
     #[inline(always)]
     fn write((ty, bits): Typed, at: &mut Cursor, context: &mut Context<'_>) -> Option<()> {
+        *context.reach.x_written = true;
         match (&mut context.reach.x[usize::from(at.operands().registers[N] % 4)], ty) {
             (Value::Int(value), INT) => *value = bits as i32,
             (Value::Num(value), NUM) => *value = f32::from_bits(bits),
@@ -186,7 +187,8 @@ impl<const N: usize> Operand for Far<N> {
     fn write(value: Typed, at: &mut Cursor, context: &mut Context<'_>) -> Option<()> {
         let operand = *context.code().loose.get(at.operands().k as usize + N)?;
         let (words, reach) = at.frame(context);
-        *cell(operand.place, words, reach)? = fitted(value, operand.ty)?.into();
+        let (column, row) = cell(operand.place, words, reach)?;
+        *column.word_mut(row, 0)? = fitted(value, operand.ty)?.into();
         Some(())
     }
 }

@@ -63,6 +63,7 @@ struct Reach<'a> {
     timeouts: &'a Vec<Timeout>,
     texts: &'a Vec<Text>,
     x: &'a mut [Value; 4],
+    x_written: &'a mut bool,
     world: World<'a>,
 }
 
@@ -92,9 +93,9 @@ impl<'a> Reach<'a> {
 /// Says whether the phase has ended. If not, the job stands at an instruction for the plain interpreter.
 #[inline(always)]
 pub(super) fn run(job: &mut Job, world: World<'_>, fuel: &mut i64) -> bool {
-    let Job { top, words, callers, timeouts, texts, x, .. } = job;
+    let Job { top, words, callers, timeouts, texts, x, x_written, .. } = job;
     let code = world.program.runnable[top.version.index()].as_ref().expect("a version in use is never freed");
     let given = (*fuel).clamp(0, STRETCH);
-    let reach = Reach { top, callers, timeouts, texts, x, world };
+    let reach = Reach { top, callers, timeouts, texts, x, x_written, world };
     cursor::run(code, reach, words, given as u32).map(|left| *fuel -= given - i64::from(left)).is_none()
 }

@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use tactus_bytecode::{Arithmetic, Comparison, Real};
 
 use super::cursor::{Context, Cursor, Flow, Step};
+use crate::Column;
 
 /// Defines a step. Its body gives `None` to leave the instruction to the plain interpreter.
 macro_rules! step {
@@ -93,12 +94,12 @@ fn item(at: &Cursor, index: i32) -> Option<usize> {
 }
 
 #[inline(always)]
-fn cell<'b, Row: Source, Index: Source, const ARRAY: bool>(
+fn cell<'b, Index: Source, const ARRAY: bool>(
     at: &Cursor,
     context: &'b mut Context<'_>,
-) -> Option<&'b mut u64> {
+) -> Option<(&'b mut Column, usize)> {
     let place = if ARRAY { item(at, Index::int(at))? } else { 0 };
-    context.reach.world.columns.get_mut(usize::from(at.operands().column))?.word_mut(Row::bits(at), place)
+    Some((context.reach.world.columns.get_mut(usize::from(at.operands().column))?, place))
 }
 
 /// `k` is where the array starts in its frame.
@@ -120,10 +121,12 @@ step!(OnNums<A: Source, B: Source; HOW: usize> |at, _| {
 });
 
 step!(GetCell<Row: Source, Index: Source; ARRAY: bool, NUM: bool> |at, context| {
-    store::<NUM>(at, *cell::<Row, Index, ARRAY>(at, context)? as u32)
+    let (column, place) = cell::<Index, ARRAY>(at, context)?;
+    store::<NUM>(at, column.word(Row::bits(at), place)? as u32)
 });
 step!(SetCell<Row: Source, Index: Source, From: Source; ARRAY: bool> |at, context| {
-    *cell::<Row, Index, ARRAY>(at, context)? = From::bits(at).into();
+    let (column, place) = cell::<Index, ARRAY>(at, context)?;
+    *column.word_mut(Row::bits(at), place)? = From::bits(at).into();
     Some(Flow::Next)
 });
 step!(GetLocal<Index: Source; NUM: bool> |at, context| {
