@@ -108,7 +108,7 @@ ENDSEQ
 fn a_steady_beat_allocates_nothing() {
     let folder = folder_with(BUSY, PLANT);
     let project = Project::open(folder.path().to_str().unwrap()).unwrap();
-    let plant = Live::start(&project, Devices::Real, Silent, |_| Ok(())).unwrap();
+    let plant = Live::start(project, Devices::Real, Silent).unwrap();
     let rounds = || plant.command("get S.ROUNDS", "").unwrap().json["value"].as_u64().unwrap();
     // A command may allocate, so none is given between two counts. The first stretch is for warming up.
     let stretches = (7..16).map(|power| {

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use tactus_controller::{Devices, Live, Sim};
+use tactus_controller::Sim;
 
 use crate::{Plant, Silent, median, seconds, tanks, verdict};
 
@@ -36,11 +36,8 @@ pub fn scale() {
 pub fn lateness() {
     const BEATS: u32 = 6_000;
     let period = Duration::from_millis(10);
-    let live =
-        Live::start(&Plant::new(&tanks(1_000, 0, 60), "heartbeat = '10ms'").project(), Devices::Real, Silent, |_| {
-            Ok(())
-        })
-        .unwrap();
+    let plant = Plant::new(&tanks(1_000, 0, 60), "heartbeat = '10ms'");
+    let live = plant.start();
     // Half a period out of step, so that neither wakes a processor for the other.
     let first = Instant::now() + period / 2;
     let sleeps = (0..BEATS).map(|n| first + period * n).map(|due| {

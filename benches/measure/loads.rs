@@ -3,9 +3,9 @@
 use std::time::Duration;
 
 use serde_json::Value;
-use tactus_controller::{Devices, Live};
+use tactus_controller::Live;
 
-use crate::{Plant, Silent, seconds, tanks, verdict};
+use crate::{Plant, seconds, tanks, verdict};
 
 const LOADS: u32 = 1_000;
 const PERIOD: Duration = Duration::from_millis(20);
@@ -18,7 +18,7 @@ fn resident_megabytes() -> f64 {
 
 fn with_controller(jobs: u32, work: impl FnOnce(&Plant, &Live)) -> Value {
     let plant = Plant::new(&tanks(jobs, 0, 60), "heartbeat = '20ms'");
-    let live = Live::start(&plant.project(), Devices::Real, Silent, |_| Ok(())).unwrap();
+    let live = plant.start();
     std::thread::sleep(PERIOD * 5);
     work(&plant, &live);
     live.command("status", "").unwrap().json

@@ -8,7 +8,7 @@ mod translation;
 
 use std::time::Instant;
 
-use tactus_controller::{Project, Terminal};
+use tactus_controller::{Devices, Live, Project, Storage, Terminal};
 use tempfile::TempDir;
 
 fn main() {
@@ -72,6 +72,13 @@ impl Plant {
 
     fn folder(&self) -> &str {
         self.0.path().to_str().unwrap()
+    }
+
+    /// On the wall clock, with a store.
+    fn start(&self) -> Live {
+        let (storage, path) =
+            (Some(Storage { folder: self.0.path(), cold: true }), format!("{}/plant.toml", self.folder()));
+        Live::start_stored(&path, Ok(self.project()), storage, Devices::Real, Silent, |_, _| Ok(())).unwrap()
     }
 
     fn project(&self) -> Project {

@@ -35,7 +35,7 @@ fn device(name: &str, port: &str, scan: &str, registers: u32) -> String {
 }
 
 fn start(jobs: u32, settings: &str) -> Live {
-    Live::start(&Plant::new(&tanks(jobs, 0, 60), settings).project(), Devices::Real, Silent, |_| Ok(())).unwrap()
+    Live::start(Plant::new(&tanks(jobs, 0, 60), settings).project(), Devices::Real, Silent).unwrap()
 }
 
 fn io(live: &Live, device: &str) -> Value {

@@ -4,18 +4,23 @@ use std::hash::Hasher;
 use std::sync::Arc;
 
 use crossbeam_channel::Sender;
-use parking_lot::{Mutex, MutexGuard};
+use jiff::tz::TimeZone;
+use parking_lot::{Mutex, MutexGuard, RwLock};
 use tactus_bytecode::{Diagnostic, Diagnostics};
 use tactus_hal::{Bus, Scanner};
 use tactus_loader::Live;
 use tactus_vm::plant::TagNames;
 use tactus_vm::{Machine, Millis, Now, Program};
 
+use crate::access::Access;
 use crate::core::Core;
-use crate::journal::{Journal, Kind, Output};
+use crate::entries::Kind;
+use crate::journal::{Journal, Output};
 use crate::link::Link;
 use crate::loads::Loads;
 use crate::project::{Project, Settings};
+use crate::store::{Keeper, Past};
+use crate::time::wall_clock_now;
 
 pub(crate) struct Controller {
     pub link: Link,
@@ -24,7 +29,33 @@ pub(crate) struct Controller {
     pub scanner: Option<Arc<Scanner>>,
     /// Held while a load is planned and made, so that two never mix. No job control waits for it.
     pub loads: Mutex<Loads>,
+    /// Shared by the commands that are not loads, from a change to its audit entry. A checkpoint takes it whole,
+    /// after `loads`.
+    pub changing: RwLock<()>,
     journal: Mutex<Journal>,
+    /// Without one, nothing is stored.
+    pub keeper: Option<Keeper>,
+    pub access: Access,
+    /// The plant file that it was started on, or the one source.
+    pub path: String,
+    zone: Option<TimeZone>,
+}
+
+/// What a controller is joined to.
+pub(crate) struct Surroundings {
+    pub path: String,
+    pub outputs: Sender<Output>,
+    /// Only on the wall clock.
+    pub zone: Option<TimeZone>,
+    pub field: Option<(Scanner, Bus)>,
+    pub store: Option<(Keeper, Past)>,
+}
+
+impl Surroundings {
+    /// In virtual time, with every device simulated and nothing stored.
+    pub fn simulated(path: &str, outputs: Sender<Output>) -> Surroundings {
+        Surroundings { path: path.to_owned(), outputs, zone: None, field: None, store: None }
+    }
 }
 
 /// The names of all that is loaded at one moment.
@@ -34,24 +65,35 @@ pub(crate) struct Names {
 }
 
 impl Controller {
+    pub fn assemble(mut core: Core, settings: Settings, around: Surroundings) -> Controller {
+        let Surroundings { path, outputs, zone, field, store } = around;
+        let (scanner, bus) = field.map(|(scanner, bus)| (Arc::new(scanner), bus)).unzip();
+        (core.simulation.beside_devices, core.bus) = (bus.is_some(), bus);
+        let ((keeper, past), settings) = (store.unzip(), Arc::new(settings));
+        let last_entry = past.as_ref().map(|past| past.last_entry);
+        let (history, accounts) = past.map(|past| (past.history, past.accounts)).unzip();
+        Controller {
+            link: Link::Direct(Box::new(Mutex::new(core))),
+            loads: Mutex::new(Loads::new(scanner.clone(), history)),
+            changing: RwLock::new(()),
+            journal: Mutex::new(Journal::new(Arc::clone(&settings), outputs, last_entry)),
+            access: Access::new(accounts.unwrap_or_default()),
+            scanner,
+            settings,
+            keeper,
+            path,
+            zone,
+        }
+    }
+
     /// Loads a project as generation 1 and starts its jobs. No beat has run. Gives its warnings too.
     pub fn new(
         project: &Project,
         clock: Millis,
-        outputs: Sender<Output>,
-        field: Option<(Scanner, Bus)>,
+        around: Surroundings,
     ) -> Result<(Controller, Diagnostics), Diagnostics> {
-        let settings = Arc::new(project.settings.clone());
-        let limits = tactus_vm::Settings { phase_budget: settings.phase_budget };
-        let machine = Machine::new(limits, Now { elapsed: Millis::ZERO, local: clock });
-        let (scanner, bus) = field.map(|(scanner, bus)| (Arc::new(scanner), bus)).unzip();
-        let controller = Controller {
-            link: Link::Direct(Box::new(Mutex::new(Core::new(machine, bus)))),
-            loads: Mutex::new(Loads::new(scanner.clone())),
-            scanner,
-            journal: Mutex::new(Journal::new(Arc::clone(&settings), outputs)),
-            settings,
-        };
+        let machine = Machine::new(project.settings.of_machine(), Now { elapsed: Millis::ZERO, local: clock });
+        let controller = Controller::assemble(Core::new(machine), project.settings.clone(), around);
         let mut found = project.warnings.clone();
         let warnings = controller.load_project(project).map_err(|errors| {
             found.append(errors);
@@ -73,8 +115,10 @@ impl Controller {
         journal
     }
 
+    /// The time of the last beat; but on the wall clock, with what that shows at this moment.
     pub fn now(&self) -> Now {
-        self.link.look(Machine::now)
+        let beat = self.link.look(Machine::now);
+        Now { local: self.zone.as_ref().map_or(beat.local, wall_clock_now), ..beat }
     }
 
     pub fn say(&self, kind: Kind, text: &str) {

@@ -2,11 +2,13 @@
 //!
 //! `run`, `sim` and a rehearsal share this one beat.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use tactus_hal::{Board, Bus, Driver, Models, Natives, Simulation};
 use tactus_vm::{Change, Foreign, JobNo, Machine, Meter, Millis, Now, Stale, Value};
 
+use crate::checkpoint::Halt;
 use crate::timing::Timing;
 
 #[derive(Clone, Debug)]
@@ -20,6 +22,10 @@ pub(crate) struct Core {
     pub gate: Gate,
     /// When the supervisor next has something to do, whatever else happens.
     pub wake_at: Option<Millis>,
+    /// By stream: how far its file has been read.
+    pub read_to: BTreeMap<i32, u64>,
+    /// From a warm restart until `resume`.
+    pub paused: Option<Halt>,
     /// Only on the wall clock.
     pub timing: Option<Box<Timing>>,
 }
@@ -63,16 +69,16 @@ impl Foreign for Skipped {
 }
 
 impl Core {
-    pub fn new(machine: Machine, bus: Option<Bus>) -> Core {
-        let (mut simulation, natives) = (Simulation::default(), Some(Natives::default()));
-        simulation.beside_devices = bus.is_some();
-        Core { machine, simulation, bus, natives, gate: Gate::Empty, wake_at: None, timing: None }
+    pub fn new(machine: Machine) -> Core {
+        let (simulation, natives) = (Simulation::default(), Some(Natives::default()));
+        let (bus, gate, wake_at, read_to, paused, timing) = Default::default();
+        Core { machine, simulation, bus, natives, gate, wake_at, read_to, paused, timing }
     }
 
     /// Leaves an empty one in its place.
     pub fn take(&mut self) -> Core {
         let empty = Machine::new(tactus_vm::Settings { phase_budget: 0 }, Now::default());
-        std::mem::replace(self, Core::new(empty, None))
+        std::mem::replace(self, Core::new(empty))
     }
 
     pub fn missed_beats(&self) -> u64 {

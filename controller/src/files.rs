@@ -13,8 +13,10 @@ use tactus_bytecode::{Diagnostic, SourceFile, limits};
 pub trait Files {
     fn read(&self, path: &str) -> Result<Vec<u8>, String>;
 
-    /// Where a path is on this machine.
-    fn absolute(&self, path: &str) -> PathBuf;
+    /// The folder that a plant file's ports, libraries and stream files are relative to, if not its own.
+    fn home(&self) -> Option<&str> {
+        None
+    }
 
     /// The path of a file that a command names.
     fn path_of(&self, typed: &str) -> String {
@@ -35,6 +37,12 @@ pub(crate) fn join(folder: &str, name: &str) -> String {
         }
     }
     path.to_string_lossy().into_owned()
+}
+
+/// Where `name`, as seen from `folder`, is on this machine.
+pub(crate) fn absolute(folder: &str, name: &str) -> PathBuf {
+    let path = join(folder, name);
+    std::path::absolute(&path).unwrap_or_else(|_| path.into())
 }
 
 pub(crate) fn folder_of(path: &str) -> &str {
@@ -92,8 +100,8 @@ impl Files for Disk {
         if bytes.len() > most { Err(format!("it is over {} MiB", most >> 20)) } else { Ok(bytes) }
     }
 
-    fn absolute(&self, path: &str) -> PathBuf {
-        std::path::absolute(path).unwrap_or_else(|_| path.into())
+    fn home(&self) -> Option<&str> {
+        self.confined.then_some(&self.folder)
     }
 
     fn path_of(&self, typed: &str) -> String {
@@ -103,8 +111,8 @@ impl Files for Disk {
 
 /// The files that a client has sent with its command.
 pub(crate) struct Sent {
-    /// The client's working folder.
-    pub folder: PathBuf,
+    /// The folder of the controller's own plant file.
+    pub home: String,
     pub files: BTreeMap<String, Vec<u8>>,
 }
 
@@ -113,8 +121,8 @@ impl Files for Sent {
         self.files.get(path).cloned().ok_or_else(|| "it was not sent with the command".to_owned())
     }
 
-    fn absolute(&self, path: &str) -> PathBuf {
-        self.folder.join(path)
+    fn home(&self) -> Option<&str> {
+        Some(&self.home)
     }
 }
 
@@ -125,10 +133,6 @@ pub(crate) struct Recorder(pub RefCell<BTreeMap<String, Vec<u8>>>);
 impl Files for Recorder {
     fn read(&self, path: &str) -> Result<Vec<u8>, String> {
         Disk::default().read(path).inspect(|bytes| _ = self.0.borrow_mut().insert(path.to_owned(), bytes.clone()))
-    }
-
-    fn absolute(&self, path: &str) -> PathBuf {
-        Disk::default().absolute(path)
     }
 }
 

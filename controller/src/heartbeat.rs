@@ -30,6 +30,8 @@ pub(crate) struct Heartbeat {
     period: Millis,
     zone: TimeZone,
     errands: Receiver<Errand>,
+    /// One that would have run into a beat.
+    deferred: Option<Errand>,
     full: Sender<Outbox>,
     empty: Receiver<Outbox>,
     stopping: Arc<AtomicBool>,
@@ -44,18 +46,21 @@ impl Heartbeat {
         core.machine.outbox = Outbox::with_room();
         core.timing = Some(Box::default());
         let link = Link::Thread { errands: send_errand, full: take_full, empty: give_empty };
-        (Heartbeat { core, period, zone: TimeZone::system(), errands, full, empty, stopping }, link)
+        (Heartbeat { core, period, zone: TimeZone::system(), errands, deferred: None, full, empty, stopping }, link)
     }
 
     pub fn run(mut self) {
         let mut meter = JobMeter::new();
         let (first, period) = (Instant::now(), self.period.0 as u64);
         let due = |slot: u64| first + Duration::from_millis(slot * period);
+        // After a warm restart, time goes on from the checkpoint's.
+        let machine = &self.core.machine;
+        let start = machine.now().elapsed + if machine.beats() == 0 { Millis::ZERO } else { self.period };
         let mut slot: u64 = 0;
         while !self.stopping.load(Ordering::Relaxed) {
             let started = Instant::now();
             let current = slot.max((started - first).as_millis() as u64 / period);
-            let elapsed = Millis((current * period) as i64);
+            let elapsed = start + Millis((current * period) as i64);
             self.core.beat(Now { elapsed, local: wall_clock_now(&self.zone) }, &mut meter);
             if let Some(timing) = &mut self.core.timing {
                 timing.missed_beats += current - slot;
@@ -66,12 +71,13 @@ impl Heartbeat {
             if self.core.needs_attention() {
                 self.send_events();
             }
+            self.deferred.take().into_iter().for_each(|errand| self.serve(errand));
             slot = current + 1;
             if !self.wait_until(due(slot)) {
                 return;
             }
         }
-        while let Ok(errand) = self.errands.recv() {
+        while let Some(errand) = self.deferred.take().or_else(|| self.errands.recv().ok()) {
             self.serve(errand);
         }
     }
@@ -81,6 +87,13 @@ impl Heartbeat {
         let last_errand = (deadline - GUARD).max(Instant::now() + LEAST_GAP);
         loop {
             match self.errands.recv_deadline(deadline) {
+                Ok(errand)
+                    if !errand.needs.is_zero()
+                        && Instant::now() + errand.needs > deadline
+                        && self.deferred.is_none() =>
+                {
+                    self.deferred = Some(errand);
+                }
                 Ok(errand) => self.serve(errand),
                 Err(RecvTimeoutError::Timeout) => return true,
                 Err(RecvTimeoutError::Disconnected) => return false,
@@ -96,7 +109,7 @@ impl Heartbeat {
 
     fn serve(&mut self, errand: Errand) {
         let started = Instant::now();
-        errand(&mut self.core);
+        (errand.work)(&mut self.core);
         self.core.timing.iter_mut().for_each(|timing| timing.errand.record(started.elapsed()));
         self.core.try_gate();
         if !self.core.machine.outbox.is_empty() {

@@ -1,63 +1,29 @@
 //! What becomes of the machine's events: the log, the alarm list, each job's prompt, and text for the streams.
 
-use std::collections::{BTreeMap, VecDeque};
-use std::fmt;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use crossbeam_channel::Sender;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use tactus_hal::Notice;
 use tactus_loader::job_ranges;
-use tactus_vm::{Event, Generation, Happened, JobNo, MessageKind, Now, Outbox};
+use tactus_vm::{Event, Generation, Happened, JobNo, MessageKind, Now, Outbox, TagId, Text};
 
-use crate::alarms::{Alarms, Cause};
+use crate::alarms::{Alarms, Cause, SavedAlarms};
+use crate::entries::{Entries, Entry, Kind};
 use crate::project::{Settings, Stream};
-use crate::time::show_wall_clock;
 
-const ENTRIES_KEPT: usize = 10_000;
 /// The end of a job's text that is kept, to show with its next question.
 const PROMPT_BYTES: usize = 400;
 /// Of the controller's own alarms.
 const ALARM_PRIORITY: u8 = 7;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Kind {
-    /// A WRITE below the alarm priority.
-    Message,
-    Notice,
-    Alarm,
-    /// The audit trail: a command that changed something.
-    Command,
-}
-
-#[derive(Clone, Debug, Serialize)]
-pub(crate) struct Entry {
-    pub time: String,
-    pub kind: Kind,
-    pub priority: u8,
-    pub job: Option<u32>,
-    pub idents: [String; 2],
-    pub text: String,
-}
-
-impl fmt::Display for Entry {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let kind = match self.kind {
-            Kind::Message => format!("write {}", self.priority),
-            Kind::Alarm => format!("ALARM {}", self.priority),
-            Kind::Notice => "notice".to_owned(),
-            Kind::Command => "command".to_owned(),
-        };
-        write!(f, "{}  {kind:<7}  ", self.time)?;
-        if let Some(job) = self.job {
-            write!(f, "job {job}")?;
-            self.idents.iter().filter(|ident| !ident.is_empty()).try_for_each(|ident| write!(f, " {ident}"))?;
-            f.write_str(": ")?;
-        }
-        // A line of its own making must not pass for another entry.
-        f.write_str(&self.text.trim_end().replace('\n', "\n    "))
-    }
+/// It is part of format 1 of the store.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct SavedJournal {
+    alarms: SavedAlarms,
+    written: BTreeMap<JobNo, String>,
+    prompts: BTreeMap<JobNo, String>,
 }
 
 /// For whoever prints.
@@ -86,23 +52,24 @@ pub(crate) enum Output {
 }
 
 pub(crate) struct Journal {
-    pub entries: VecDeque<Arc<Entry>>,
+    pub entries: Entries,
     pub alarms: Alarms,
     /// By job: what it has written since it last asked, and what it had written then.
     written: BTreeMap<JobNo, String>,
     prompts: BTreeMap<JobNo, String>,
     /// The newest code that any job has faulted in, and the first job that did.
     pub newest_fault: Option<(Generation, JobNo)>,
-    /// Outputs that were thrown away because the printer was behind.
+    /// Outputs that were thrown away because the printer or the store was behind.
     pub lost: u64,
     outputs: Sender<Output>,
     settings: Arc<Settings>,
 }
 
 impl Journal {
-    pub fn new(settings: Arc<Settings>, outputs: Sender<Output>) -> Journal {
+    /// With a store, `last_stored` is the id of the last entry there.
+    pub fn new(settings: Arc<Settings>, outputs: Sender<Output>, last_stored: Option<i64>) -> Journal {
         Journal {
-            entries: VecDeque::new(),
+            entries: Entries::new(last_stored),
             alarms: Alarms::default(),
             written: BTreeMap::new(),
             prompts: BTreeMap::new(),
@@ -110,6 +77,49 @@ impl Journal {
             lost: 0,
             outputs,
             settings,
+        }
+    }
+
+    pub fn save(&self) -> SavedJournal {
+        SavedJournal { alarms: self.alarms.save(), written: self.written.clone(), prompts: self.prompts.clone() }
+    }
+
+    /// The list may have been saved a beat later than the machine, so it is made to agree with the tags that are
+    /// `alarmed` there. Each job in `asking` asks its stream again.
+    pub fn restore(
+        &mut self,
+        saved: SavedJournal,
+        at: Now,
+        alarmed: Vec<(TagId, u8, String)>,
+        asking: Vec<(JobNo, i32)>,
+    ) {
+        (self.alarms, self.written, self.prompts) = (Alarms::restore(saved.alarms), saved.written, saved.prompts);
+        let alarmed: BTreeMap<Cause, _> =
+            alarmed.iter().map(|(tag, priority, text)| (Cause::Tag(*tag), (*priority, text))).collect();
+        let listed =
+            self.alarms.iter().map(|(_, alarm)| alarm.cause.clone()).filter(|cause| matches!(cause, Cause::Tag(_)));
+        let over: Vec<Cause> = listed.filter(|cause| !alarmed.contains_key(cause)).collect();
+        over.iter().for_each(|cause| self.alarms.clear(cause));
+        for (cause, (priority, text)) in alarmed {
+            if !self.alarms.is_active(&cause) {
+                self.alarms.raise(cause, at, priority, text);
+            }
+        }
+        asking.into_iter().for_each(|(job, stream)| self.put_out(Output::Question { stream, job }));
+    }
+
+    /// `problem` is the alarm's text, while there is one.
+    pub fn report_store(&mut self, at: Now, problem: Option<String>) {
+        match (problem, self.alarms.is_active(&Cause::Store)) {
+            (Some(text), false) => {
+                self.alarms.raise(Cause::Store, at, ALARM_PRIORITY, &text);
+                self.add(entry(at, Kind::Alarm, ALARM_PRIORITY, &text));
+            }
+            (None, true) => {
+                self.alarms.clear(&Cause::Store);
+                self.say(at, Kind::Notice, "the store is written again");
+            }
+            _ => {}
         }
     }
 
@@ -122,13 +132,12 @@ impl Journal {
         self.lost += u64::from(self.outputs.try_send(output).is_err());
     }
 
-    fn add(&mut self, entry: Entry) {
+    pub fn add(&mut self, entry: Entry) {
         let entry = Arc::new(entry);
-        if self.entries.len() == ENTRIES_KEPT {
-            self.entries.pop_front();
+        self.lost += u64::from(!self.entries.add(&entry));
+        if entry.kind != Kind::Report {
+            self.put_out(Output::Entry(entry));
         }
-        self.entries.push_back(Arc::clone(&entry));
-        self.put_out(Output::Entry(entry));
     }
 
     /// Logs something that is not about one job.
@@ -159,7 +168,10 @@ impl Journal {
         let mut moves: BTreeMap<(Generation, &str), (Now, Vec<JobNo>)> = BTreeMap::new();
         for (event, text) in outbox.iter() {
             match (&event.what, event.job) {
-                (&Happened::Output { stream, flush, .. }, Some(job)) => {
+                (&Happened::Output { stream, flush, ref idents }, Some(job)) => {
+                    if !text.is_empty() {
+                        self.add(Entry { stream: Some(stream), ..of_job(event, idents, Kind::Report, 0, text) });
+                    }
                     if !matches!(self.settings.streams.get(&stream), Some(Stream::File(_))) {
                         self.note_written(job, text);
                     }
@@ -213,18 +225,15 @@ impl Journal {
         if kind == Kind::Alarm {
             self.alarms.raise(Cause::Event(event.job, text.to_owned()), event.at, priority, text);
         }
-        let idents = idents.each_ref().map(|ident| ident.to_string());
-        self.add(Entry { job: event.job.map(|job| job.0), idents, ..entry(event.at, kind, priority, text) });
+        self.add(of_job(event, idents, kind, priority, text));
     }
 }
 
 fn entry(at: Now, kind: Kind, priority: u8, text: &str) -> Entry {
-    Entry {
-        time: show_wall_clock(at.local),
-        kind,
-        priority,
-        job: None,
-        idents: Default::default(),
-        text: text.to_owned(),
-    }
+    Entry::new(at.local, kind, priority, text)
+}
+
+fn of_job(event: &Event, idents: &[Text; 2], kind: Kind, priority: u8, text: &str) -> Entry {
+    let idents = idents.each_ref().map(|ident| ident.to_string());
+    Entry { job: event.job.map(|job| job.0), idents, ..entry(event.at, kind, priority, text) }
 }

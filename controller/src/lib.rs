@@ -1,14 +1,18 @@
-//! The running plant: its project file, its commands, its heartbeat and its server.
+//! The running plant: its project file, its commands, its heartbeat, its store and its server.
 //!
 //! Internal to tactus. One [`controller::Controller`] serves both clocks: [`Sim`] runs its beats in virtual
 //! time, and [`Live`] gives them a thread on the wall clock. Everything reaches the machine through a
 //! [`link::Link`], in short errands between two beats.
 
+mod access;
 mod alarms;
+mod checkpoint;
 mod client;
 mod command;
 mod controller;
 mod core;
+mod durability;
+mod entries;
 mod files;
 mod heartbeat;
 mod journal;
@@ -19,21 +23,25 @@ mod meter;
 mod printer;
 mod project;
 mod realtime;
+mod restart;
 mod run;
 mod scenario;
 mod server;
 mod sheet;
 mod sim;
 mod state;
+mod store;
 mod streams;
 mod terminal;
 mod time;
 mod timing;
 
+pub use access::{Passwords, UserCommand};
+pub use checkpoint::Image;
 pub use client::Client;
 pub use command::{Command, Line, Reply, line_of};
 pub use files::{Disk, reason};
-pub use live::{Devices, Live};
+pub use live::{Devices, Live, Storage};
 pub use project::{NamedModule, Project, read_module};
 pub use run::{RunOptions, run};
 pub use sim::{Sim, check};

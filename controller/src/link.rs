@@ -1,5 +1,7 @@
 //! The way from any thread to the core, between two beats.
 
+use std::time::Duration;
+
 use crossbeam_channel::{Receiver, Sender, bounded};
 use parking_lot::Mutex;
 use tactus_loader::Live;
@@ -8,7 +10,11 @@ use tactus_vm::{Machine, Outbox};
 use crate::core::Core;
 
 /// A short piece of work for the heartbeat thread. It is called once.
-pub(crate) type Errand = Box<dyn FnOnce(&mut Core) + Send>;
+pub(crate) struct Errand {
+    pub work: Box<dyn FnOnce(&mut Core) + Send>,
+    /// If there is less than this before the next beat, it waits until after.
+    pub needs: Duration,
+}
 
 pub(crate) enum Link {
     /// In virtual time, where whoever wants a beat runs it.
@@ -24,6 +30,15 @@ pub(crate) enum Link {
 impl Link {
     /// What `work` gives back is dropped here, so that is the way to free something off the heartbeat thread.
     pub fn with<T: Send + 'static>(&self, work: impl FnOnce(&mut Core) -> T + Send + 'static) -> T {
+        self.with_time_for(Duration::ZERO, work)
+    }
+
+    /// For work that is not so short.
+    pub fn with_time_for<T: Send + 'static>(
+        &self,
+        needs: Duration,
+        work: impl FnOnce(&mut Core) -> T + Send + 'static,
+    ) -> T {
         match self {
             Link::Direct(core) => {
                 let mut core = core.lock();
@@ -33,7 +48,7 @@ impl Link {
             }
             Link::Thread { errands, .. } => {
                 let (reply, result) = bounded(1);
-                let sent = errands.send(Box::new(move |core| _ = reply.send(work(core))));
+                let sent = errands.send(Errand { work: Box::new(move |core| _ = reply.send(work(core))), needs });
                 sent.ok().and_then(|()| result.recv().ok()).expect("the heartbeat thread outlives every link to it")
             }
         }

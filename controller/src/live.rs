@@ -1,5 +1,6 @@
 //! The controller on the wall clock: the heartbeat, and the threads that do its waiting for it.
 
+use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::JoinHandle;
@@ -9,18 +10,20 @@ use crossbeam_channel::{Receiver, Select, bounded};
 use jiff::tz::TimeZone;
 use tactus_bytecode::{Diagnostic, Diagnostics};
 use tactus_hal::{Bus, DeviceState, Notice, Scanner};
+use tactus_vm::Millis;
 
 use crate::command::{Line, Origin, Reply, counted};
-use crate::controller::Controller;
+use crate::controller::{Controller, Surroundings};
+use crate::entries::Kind;
 use crate::files::{Disk, reason};
 use crate::heartbeat::Heartbeat;
-use crate::journal::Kind;
 use crate::link::Link;
 use crate::printer::print;
-use crate::project::{Project, Stream};
-use crate::realtime;
+use crate::project::{Project, Settings, Stream};
+use crate::store::{Keeper, Keeping, Store, unusable};
 use crate::terminal::Terminal;
 use crate::time::wall_clock_now;
+use crate::{realtime, restart};
 
 const QUEUED: usize = 65_536;
 /// How often the supervisor looks up when nothing wakes it.
@@ -29,6 +32,7 @@ const TICK: Duration = Duration::from_millis(100);
 const ALARM_EVERY: Duration = Duration::from_secs(10);
 /// How long the first beat waits for each device to be read, or to fail.
 const FIRST_SCAN: Duration = Duration::from_secs(5);
+const CARRY_ALARMS: Duration = Duration::from_secs(1);
 /// How long a stop waits for a terminal, a disk or a port that is taking nothing.
 const LAST_WORDS: Duration = Duration::from_secs(3);
 
@@ -36,6 +40,13 @@ const LAST_WORDS: Duration = Duration::from_secs(3);
 pub enum Devices {
     Real,
     Simulated,
+}
+
+#[derive(Clone, Copy)]
+pub struct Storage<'a> {
+    /// A state folder, which the caller holds.
+    pub folder: &'a Path,
+    pub cold: bool,
 }
 
 pub struct Live {
@@ -55,10 +66,10 @@ fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> Result<JoinHandle<
 
 /// Gives the scanner and the heartbeat's end of it, and the work for its thread.
 fn new_scanner(
-    project: &Project,
+    settings: &Settings,
     notices: crossbeam_channel::Sender<Notice>,
 ) -> Result<((Scanner, Bus), impl FnOnce() + Send + use<>), Diagnostics> {
-    let ports = project.settings.streams.iter().filter_map(|(&number, stream)| match stream {
+    let ports = settings.streams.iter().filter_map(|(&number, stream)| match stream {
         Stream::Port { serial, .. } => Some((number, serial.clone())),
         Stream::File(_) => None,
     });
@@ -68,24 +79,60 @@ fn new_scanner(
 }
 
 impl Live {
-    /// Loads the project and reads its devices. Once `ready` has done its part, the first beat runs.
+    /// Runs a project, and stores nothing.
     pub fn start(
-        project: &Project,
+        project: Project,
+        devices: Devices,
+        terminal: impl Terminal + Send + 'static,
+    ) -> Result<Live, Diagnostics> {
+        Live::start_stored(&project.path.clone(), Ok(project), None, devices, terminal, |_, _| Ok(()))
+    }
+
+    /// Comes back on what is stored, or else loads the project at `path`, and reads its devices. Once `ready` has
+    /// been told the heartbeat and has done its part, the first beat runs.
+    pub fn start_stored(
+        path: &str,
+        project: Result<Project, Diagnostics>,
+        storage: Option<Storage<'_>>,
         devices: Devices,
         mut terminal: impl Terminal + Send + 'static,
-        ready: impl FnOnce(&mut dyn Terminal) -> Result<(), Diagnostics>,
+        ready: impl FnOnce(&mut dyn Terminal, Millis) -> Result<(), Diagnostics>,
     ) -> Result<Live, Diagnostics> {
-        project.require_start()?;
-        let ((sender, outputs), (tell, notices)) = (bounded(QUEUED), bounded(QUEUED));
-        let (field, scan) = (devices == Devices::Real).then(|| new_scanner(project, tell.clone())).transpose()?.unzip();
-        let (mut controller, warnings) = Controller::new(project, wall_clock_now(&TimeZone::system()), sender, field)?;
-        warnings.0.iter().for_each(|warning| _ = terminal.message(&warning.to_string()));
+        let store = storage.map(|storage| Store::open(storage.folder)).transpose()?;
+        let may_be_warm = store.as_ref().filter(|_| storage.is_some_and(|storage| !storage.cold));
+        let warm = may_be_warm.map(|store| restart::find(store, path, devices)).transpose()?.flatten();
+        let stored = store.map(|store| {
+            let past = store.past().map_err(|why| unusable(store.path(), &why))?;
+            let keeper = Keeper::new(&store);
+            Ok::<_, Diagnostics>((Keeping::new(store, &past, warm.is_none()), (keeper, past)))
+        });
+        let (mut keeping, store) = stored.transpose()?.unzip();
+
+        let ((sender, outputs), (tell, notices), zone) = (bounded(QUEUED), bounded(QUEUED), TimeZone::system());
+        let cold = || project.as_ref().map_err(Clone::clone);
+        let settings =
+            warm.as_ref().map_or_else(|| cold().map(|project| &project.settings), |warm| Ok(warm.settings()))?;
+        let (field, scan) =
+            (devices == Devices::Real).then(|| new_scanner(settings, tell.clone())).transpose()?.unzip();
+        let around = Surroundings { path: path.to_owned(), outputs: sender, zone: Some(zone.clone()), field, store };
+        let mut controller = match warm {
+            Some(warm) => warm.start(around, &project),
+            None => {
+                cold()?.require_start()?;
+                let (controller, warnings) = Controller::new(cold()?, wall_clock_now(&zone), around)?;
+                warnings.0.iter().for_each(|warning| _ = terminal.message(&warning.to_string()));
+                controller
+            }
+        };
         let mut helpers: Vec<JoinHandle<()>> =
             scan.map(|scan| spawn("scanner", scan)).into_iter().collect::<Result<_, _>>()?;
-        let is_starting =
-            |scanner: &Arc<Scanner>| scanner.devices().iter().any(|(_, status)| status.state == DeviceState::Starting);
-        wait(FIRST_SCAN, || !controller.scanner.as_ref().is_some_and(is_starting));
-        ready(&mut terminal)?;
+        wait(FIRST_SCAN, || !controller.scanner.as_deref().is_some_and(is_starting));
+        // The first checkpoint copies everything, so it is taken before there is a beat to delay.
+        keeping
+            .iter_mut()
+            .zip(&controller.keeper)
+            .for_each(|(it, keeper)| _ = it.store_once(&controller, keeper, true, false));
+        ready(&mut terminal, controller.settings.heartbeat)?;
 
         let (stopping, stopped) = (Arc::new(AtomicBool::new(false)), Arc::new(AtomicBool::new(false)));
         let core = controller.link.directly(|core| core.take());
@@ -105,16 +152,18 @@ impl Live {
             supervise(&a, &notices, &a_stopped);
         })?);
         helpers.push(spawn("printer", move || print(&b, &outputs, terminal, &b_stopped))?);
+        let own = Arc::clone(&controller);
+        helpers.extend(keeping.map(|keeping| spawn("keeper", move || keeping.run(&own))).transpose()?);
         Ok(Live { controller, stopping, stopped, helpers })
     }
 
     /// Carries out an operator's command. The files that it names are relative to `folder`.
     pub fn command(&self, line: &str, folder: &str) -> Result<Reply, Diagnostics> {
-        self.controller.execute(&Line::read(line)?.command, &Origin { who: "local", files: &Disk::at(folder), line })
+        self.controller.execute(&Line::read(line)?.command, &Origin::local("local", &Disk::at(folder), line))
     }
 
-    /// The beat under way is finished and no other begins, the safe values are written, and all that was said
-    /// is printed. Fails if an output did not take its safe value.
+    /// The beat under way is finished and no other begins, the safe values are written, a last checkpoint is stored,
+    /// and all that was said is printed. Fails if an output did not take its safe value, or the store that checkpoint.
     pub fn stop(&mut self) -> Result<(), Diagnostics> {
         if self.stopping.swap(true, Ordering::Relaxed) {
             return Ok(());
@@ -123,14 +172,19 @@ impl Live {
         let not_safe = self.controller.scanner.as_ref().map(|scanner| scanner.make_safe()).unwrap_or_default();
         self.controller
             .say(Kind::Notice, &format!("stopped after {}, {missed} missed", counted(beats as usize, "beat")));
+        let mut found = Diagnostics::default();
+        if !not_safe.is_empty() {
+            let text = format!("the safe value could not be written to {}", not_safe.join(", "));
+            self.controller.say(Kind::Alarm, &text);
+            found.push(Diagnostic::error(text).hint("see to it at the plant: such an output may still be on"));
+        }
+        if let Some(Err(why)) = self.controller.keeper.as_ref().map(Keeper::finish) {
+            let error = Diagnostic::error(format!("the last checkpoint could not be stored: {why}"));
+            found.push(error.hint("the next start comes back on an earlier one, and says how old that is"));
+        }
         self.stopped.store(true, Ordering::Release);
         wait(LAST_WORDS, || self.helpers.iter().all(JoinHandle::is_finished));
-        let error = Diagnostic::error(format!("the safe value could not be written to {}", not_safe.join(", ")));
-        if not_safe.is_empty() {
-            Ok(())
-        } else {
-            Err(error.hint("see to it at the plant: such an output may still be on").into())
-        }
+        found.check()
     }
 }
 
@@ -138,6 +192,10 @@ impl Drop for Live {
     fn drop(&mut self) {
         _ = self.stop();
     }
+}
+
+fn is_starting(scanner: &Scanner) -> bool {
+    scanner.devices().iter().any(|(_, status)| status.state == DeviceState::Starting)
 }
 
 fn wait(at_most: Duration, done: impl Fn() -> bool) {
@@ -150,6 +208,7 @@ fn wait(at_most: Duration, done: impl Fn() -> bool) {
 fn supervise(controller: &Controller, notices: &Receiver<Notice>, stopped: &AtomicBool) {
     let Link::Thread { full, .. } = &controller.link else { return };
     let (mut select, mut told, mut looked) = (Select::new(), [0; 2], None::<Instant>);
+    let (begun, mut carrying) = (Instant::now(), true);
     select.recv(full);
     select.recv(notices);
     while !stopped.load(Ordering::Acquire) {
@@ -159,6 +218,16 @@ fn supervise(controller: &Controller, notices: &Receiver<Notice>, stopped: &Atom
             let now = controller.now();
             controller.journal().notice(now, notice);
         }
+        controller.report_store();
+        // By now the scanner has raised again each alarm from before the restart whose cause is still there.
+        if carrying
+            && begun.elapsed() > CARRY_ALARMS
+            && notices.is_empty()
+            && !controller.scanner.as_deref().is_some_and(is_starting)
+        {
+            controller.journal().alarms.clear_carried();
+            carrying = false;
+        }
         if looked.is_some_and(|at| at.elapsed() < ALARM_EVERY) {
             continue;
         }
@@ -167,7 +236,7 @@ fn supervise(controller: &Controller, notices: &Receiver<Notice>, stopped: &Atom
         let counts = [missed, lost + controller.journal().lost];
         let alarms = [
             "the heartbeat has overrun and missed beats; `status` shows how many, and how long beats take",
-            "text or messages were lost, because the terminal or a stream did not take them in time",
+            "text or messages were lost, because the terminal, a stream or the store did not take them in time",
         ];
         for (_, alarm) in alarms.into_iter().enumerate().filter(|(at, _)| counts[*at] > told[*at]) {
             controller.say(Kind::Alarm, alarm);

@@ -42,6 +42,7 @@ pub(crate) fn print(
         }
         if outputs.is_empty() {
             _ = printer.terminal.flush();
+            printer.files.answer_postponed(controller);
             printer.keyboards.iter_mut().for_each(|(&stream, keyboard)| keyboard.answer(controller, stream));
         }
     }

@@ -7,6 +7,8 @@ use thread_priority::{RealtimeThreadSchedulePolicy, ThreadPriority, ThreadSchedu
 
 use crate::project::Settings;
 
+const SERVER_NICENESS: i32 = 10;
+
 /// For the thread that calls it, which must start no other. Gives what was not permitted, and what to do about it.
 pub(crate) fn prepare_thread(settings: &Settings) -> Vec<String> {
     // By default a sleep may be stretched by 50 microseconds, to save power.
@@ -23,6 +25,11 @@ pub(crate) fn prepare_thread(settings: &Settings) -> Vec<String> {
             .to_owned()
     });
     priority.into_iter().chain(memory).collect()
+}
+
+/// For a thread that serves clients, so that however busy they keep it, the heartbeat goes first.
+pub(crate) fn give_way() {
+    _ = rustix::process::setpriority_process(Some(rustix::thread::gettid()), SERVER_NICENESS);
 }
 
 fn raise_priority(priority: u8) -> bool {

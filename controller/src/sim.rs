@@ -9,11 +9,13 @@ use tactus_bytecode::Diagnostics;
 use tactus_loader::{Live, each_job, job_ranges};
 use tactus_vm::{HoldReason, JobNo, Machine, Millis, State};
 
+use crate::checkpoint::{Ending, Image, Restored, Saver};
 use crate::command::{Command, Line, Origin, Reply};
-use crate::controller::Controller;
+use crate::controller::{Controller, Surroundings};
 use crate::core::Core;
-use crate::files::{Disk, Files, reason};
-use crate::journal::{Kind, Output};
+use crate::entries::Kind;
+use crate::files::{Disk, Files, folder_of, reason};
+use crate::journal::Output;
 use crate::project::{Project, Stream};
 use crate::streams::StreamFiles;
 use crate::terminal::Terminal;
@@ -31,6 +33,7 @@ pub struct Sim<T> {
     asking: BTreeSet<JobNo>,
     /// Every message and alarm so far, if they are wanted.
     pub(crate) messages: Option<Vec<String>>,
+    saver: Saver,
 }
 
 pub(crate) fn unwritable(why: std::io::Error) -> Diagnostics {
@@ -39,7 +42,8 @@ pub(crate) fn unwritable(why: std::io::Error) -> Diagnostics {
 
 /// Loads a project and starts its jobs, but runs nothing. Gives the warnings.
 pub fn check(project: &Project) -> Result<Diagnostics, Diagnostics> {
-    Controller::new(project, Millis::ZERO, unbounded().0, None).map(|(_, warnings)| warnings)
+    Controller::new(project, Millis::ZERO, Surroundings::simulated(&project.path, unbounded().0))
+        .map(|(_, warnings)| warnings)
 }
 
 impl<T: Terminal> Sim<T> {
@@ -47,16 +51,28 @@ impl<T: Terminal> Sim<T> {
     pub fn new(project: &Project, clock: DateTime, mut terminal: T) -> Result<Sim<T>, Diagnostics> {
         project.require_start()?;
         let (sender, outputs) = unbounded();
-        let (controller, warnings) = Controller::new(project, wall_clock(clock), sender, None)?;
+        let (controller, warnings) =
+            Controller::new(project, wall_clock(clock), Surroundings::simulated(&project.path, sender))?;
         warnings.0.iter().try_for_each(|warning| terminal.message(&warning.to_string())).map_err(unwritable)?;
-        Ok(Sim {
-            controller,
-            terminal,
-            outputs,
-            files: StreamFiles::default(),
-            asking: BTreeSet::new(),
-            messages: None,
-        })
+        Ok(Sim::of(controller, terminal, outputs))
+    }
+
+    fn of(controller: Controller, terminal: T, outputs: Receiver<Output>) -> Sim<T> {
+        let (files, asking, messages, saver) = Default::default();
+        Sim { controller, terminal, outputs, files, asking, messages, saver }
+    }
+
+    /// The checkpoint that a live controller would store at this moment.
+    pub fn checkpoint(&mut self) -> Image {
+        self.saver.take(&self.controller, Ending::None, |_, _| {}).0
+    }
+
+    /// It is paused until `resume`. A trial goes on, and no alarm tells of the restart.
+    pub fn restore(project: &Project, image: &Image, terminal: T) -> Result<Sim<T>, Diagnostics> {
+        let restored = Restored::open(&image.state, &image.parts, folder_of(&project.path), Some(&project.settings))?;
+        let (sender, outputs) = unbounded();
+        let controller = restored.into_controller(Surroundings::simulated(&project.path, sender), Millis::ZERO);
+        Ok(Sim::of(controller, terminal, outputs))
     }
 
     pub fn beats(&self) -> u64 {
@@ -70,6 +86,7 @@ impl<T: Terminal> Sim<T> {
     /// Does what the last beat or command has made due, and prints what has come out.
     fn catch_up(&mut self) -> Result<(), Diagnostics> {
         self.controller.supervise();
+        self.files.answer_postponed(&self.controller);
         while let Ok(output) = self.outputs.try_recv() {
             match output {
                 Output::Text { text, flush: false, .. } => self.terminal.text(&text),
@@ -119,7 +136,7 @@ impl<T: Terminal> Sim<T> {
     }
 
     pub(crate) fn execute(&mut self, command: &Command, line: &str, files: &dyn Files) -> Result<Reply, Diagnostics> {
-        let outcome = self.controller.execute(command, &Origin { who: "sim", files, line });
+        let outcome = self.controller.execute(command, &Origin::local("sim", files, line));
         self.catch_up().and(outcome)
     }
 

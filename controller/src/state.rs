@@ -4,6 +4,7 @@
 //! | --- | --- |
 //! | `lock` | locked for as long as a controller runs on the folder |
 //! | `address` | the controller's URL |
+//! | `tactus.db` | the [store](crate::store) |
 //! | `token` | the credential, new at each start, readable by its owner only |
 
 use std::fs::{self, File, TryLockError};
@@ -16,7 +17,9 @@ use std::time::Duration;
 use sha2::{Digest, Sha256};
 use tactus_bytecode::{Diagnostic, Diagnostics};
 
+use crate::access::new_secret;
 use crate::files::reason;
+use crate::live::Devices;
 
 pub(crate) fn hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect()
@@ -48,6 +51,13 @@ fn write_private(path: &Path, content: &[u8]) -> io::Result<()> {
     fs::rename(new, path)
 }
 
+/// Unless one is named, each project has a folder of its own in the user's, and another for when it is simulated.
+pub(crate) fn folder_for(named: Option<PathBuf>, project: &str, devices: Devices) -> Result<PathBuf, Diagnostics> {
+    let name = name_for(Path::new(project)) + if devices == Devices::Simulated { "-simulated" } else { "" };
+    let folder = named.or_else(|| Some(home()?.join(name)));
+    Ok(folder.ok_or("HOME is not set, so there is no default state folder: name one with --state")?)
+}
+
 /// A state folder that this process holds.
 pub(crate) struct Held {
     pub folder: PathBuf,
@@ -57,10 +67,7 @@ pub(crate) struct Held {
 }
 
 impl Held {
-    /// Without a folder, each project has one of its own in the user's.
-    pub fn take(folder: Option<&Path>, project: &str) -> Result<Held, Diagnostics> {
-        let folder = folder.map(Path::to_owned).or_else(|| Some(home()?.join(name_for(Path::new(project)))));
-        let folder = folder.ok_or("HOME is not set, so there is no default state folder: name one with --state")?;
+    pub fn take(folder: PathBuf) -> Result<Held, Diagnostics> {
         let unusable = |why: io::Error| {
             let error =
                 Diagnostic::error(format!("cannot use {} as the state folder: {}", folder.display(), reason(&why)));
@@ -84,9 +91,7 @@ impl Held {
 
     /// Tells shell commands where the controller is, and gives the credential that they will show.
     pub fn announce(&mut self, url: &str) -> Result<String, Diagnostics> {
-        let mut secret = [0; 32];
-        getrandom::fill(&mut secret).map_err(|why| format!("cannot make a credential: {why}"))?;
-        let token = hex(&secret);
+        let token = new_secret()?;
         // Without this entry, commands need --state and no more.
         self.listing = home().map(|home| home.join("running")).and_then(|list| {
             let (entry, folder) = (list.join(name_for(&self.folder)), self.folder.canonicalize().ok()?);

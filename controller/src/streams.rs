@@ -4,20 +4,20 @@ use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use tactus_bytecode::limits;
 use tactus_loader::Live;
-use tactus_vm::JobNo;
+use tactus_vm::{JobNo, State};
 
 use crate::controller::Controller;
+use crate::entries::Kind;
 use crate::files::{decode, reason};
-use crate::journal::Kind;
 
 #[derive(Default)]
 pub(crate) struct StreamFiles {
-    /// By stream: how far its file has been read.
-    read_to: BTreeMap<i32, u64>,
+    /// The jobs that were held when their line was to be read, each with its stream and its file.
+    postponed: Vec<(JobNo, i32, PathBuf)>,
     /// The streams whose last write failed, which has been alarmed.
     failing: BTreeMap<i32, String>,
 }
@@ -57,15 +57,38 @@ impl StreamFiles {
         }
     }
 
-    /// Answers a job's READ with the file's next line. If that cannot be done, the operator must.
+    pub fn answer_postponed(&mut self, controller: &Controller) {
+        std::mem::take(&mut self.postponed)
+            .into_iter()
+            .for_each(|(job, stream, path)| self.answer(controller, stream, &path, job));
+    }
+
+    /// Answers a job's READ with the file's next line, once it is not held. If that cannot be done, the operator must.
     pub fn answer(&mut self, controller: &Controller, stream: i32, path: &Path, job: JobNo) {
-        let position = self.read_to.entry(stream).or_default();
-        let problem = match line_at(path, *position) {
+        self.postponed.retain(|(other, ..)| *other != job);
+        let (asks, state, position) = controller.link.with(move |core| {
+            (
+                core.machine.asks(job) == Some(stream),
+                core.machine.state(job),
+                core.read_to.get(&stream).copied().unwrap_or(0),
+            )
+        });
+        let problem = match line_at(path, position) {
+            _ if !asks => return,
+            _ if state == State::Held => return self.postponed.push((job, stream, path.to_owned())),
             Ok(Some((line, length))) => {
-                let waits = controller.link.look(move |machine| machine.state(job) == tactus_vm::State::Waiting);
-                *position += if waits { length } else { 0 };
-                let Err(refusal) = controller.answer(job, line) else { return };
-                refusal.summary()
+                // A checkpoint has the answer and the place in the file together, or neither.
+                let answered = controller.link.with(move |core| {
+                    let waits = core.machine.state(job) == State::Waiting;
+                    waits
+                        .then(|| core.read_to.insert(stream, position + length))
+                        .map(|_| core.machine.answer(job, &line))
+                });
+                match answered {
+                    Some(Ok(())) => return,
+                    Some(Err(refusal)) => refusal.to_string(),
+                    None => return self.postponed.push((job, stream, path.to_owned())),
+                }
             }
             Ok(None) => "it has no more lines".to_owned(),
             Err(why) => reason(&why),
@@ -111,7 +134,7 @@ impl Keyboard {
                     self.forget(job);
                     continue;
                 }
-                Some((_, tactus_vm::State::Held)) => return,
+                Some((_, State::Held)) => return,
                 Some((None, _)) => Some(1),
                 Some(_) => self.typed.iter().position(|&byte| byte == b'\r').map(|end| end + 1),
             };

@@ -2,12 +2,14 @@
 
 use jiff::civil::DateTime;
 use jiff::tz::{Offset, TimeZone};
-use jiff::{SignedDuration, Timestamp};
+use jiff::{SignedDuration, Span, SpanRelativeTo, Timestamp};
 use tactus_vm::Millis;
 
-/// Reads `250ms`, `1.5s`, `10m` or `1h 30m`.
+/// Reads `250ms`, `1.5s`, `10m`, `1h 30m` or `90d`.
 pub(crate) fn parse_duration(text: &str) -> Result<Millis, String> {
-    let duration = if text.trim() == "0" { Ok(SignedDuration::ZERO) } else { text.trim().to_lowercase().parse() };
+    let plain = if text.trim() == "0" { "0s".to_owned() } else { text.trim().to_lowercase() };
+    let with_days = |_| plain.parse::<Span>()?.to_duration(SpanRelativeTo::days_are_24_hours());
+    let duration = plain.parse::<SignedDuration>().or_else(with_days);
     match duration {
         Ok(duration) if duration.is_negative() => Err(format!("`{text}` is negative")),
         Ok(duration) if duration.subsec_nanos() % 1_000_000 != 0 => {
@@ -35,6 +37,11 @@ pub(crate) fn show_wall_clock(local: Millis) -> String {
 }
 
 pub(crate) fn show_system_time(time: std::time::SystemTime) -> String {
-    let at = Timestamp::try_from(time).unwrap_or_default();
+    show_utc(Millis(Timestamp::try_from(time).unwrap_or_default().as_millisecond()))
+}
+
+/// As the wall clock showed it.
+pub(crate) fn show_utc(time: Millis) -> String {
+    let at = Timestamp::from_millisecond(time.0).unwrap_or(Timestamp::MAX);
     show_wall_clock(wall_clock(TimeZone::system().to_datetime(at)))
 }

@@ -21,6 +21,8 @@ pub(crate) struct Timing {
     /// The switch of each load, and each other piece of work between two beats.
     pub switch: Durations,
     pub errand: Durations,
+    /// The heartbeat thread's part of each checkpoint.
+    pub checkpoint: Durations,
 }
 
 /// It has all its memory from the start.

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use tactus_bytecode::{Const, Diagnostic, Shape, limits};
+use tactus_vm::plant::TagNames;
 use tactus_vm::{
     Carry, Cell, Column, ColumnChange, ColumnId, FieldEntry, InstanceEntry, Row, Table, TableId, Value, Write,
 };
@@ -16,7 +17,7 @@ use crate::prepare::Planner;
 use crate::{DataMode, Item};
 
 /// The items that a plan lists. Any more are counted.
-const ITEMS_LISTED: usize = 1_000;
+pub(crate) const ITEMS_LISTED: usize = 1_000;
 
 /// What goes with each of a change's writes.
 #[derive(Clone, Debug)]
@@ -260,10 +261,7 @@ impl<L: Live> Planner<'_, L> {
             self.plan.items_not_listed += 1;
             return;
         }
-        let shown = |value: &Value| match value {
-            Value::Text(text) => format!("{:?}", &**text),
-            other => other.shown(&self.next.names).to_string(),
-        };
+        let shown = |value: &Value| quoted(value, &self.next.names);
         let moved_from = old_initial.as_ref().filter(|old| live.as_ref().is_some_and(|live| !equal(live, old)));
         self.plan.items.push(ItemChange {
             name: item_name(&item.plist, item.instance, &item.field, *shape, item.index),
@@ -277,6 +275,13 @@ impl<L: Live> Planner<'_, L> {
 impl Written {
     pub fn name(&self) -> String {
         item_name(&self.item.plist, self.item.instance, &self.item.field, self.shape, self.item.index)
+    }
+}
+
+pub(crate) fn quoted(value: &Value, tags: &TagNames) -> String {
+    match value {
+        Value::Text(text) => format!("{:?}", &**text),
+        other => other.shown(tags).to_string(),
     }
 }
 

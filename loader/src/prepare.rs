@@ -5,9 +5,11 @@ use std::sync::Arc;
 
 use tactus_bytecode::{Diagnostic, Diagnostics};
 use tactus_vm::plant::TagChange;
-use tactus_vm::{Carry, Cell, Change, ColumnChange, ColumnId, Generation, Program, Stale, TagId, VersionId, Write};
+use tactus_vm::{
+    Carry, Cell, Change, ColumnChange, ColumnId, Generation, Program, Stale, TagId, Value, VersionId, Write,
+};
 
-use crate::data::Written;
+use crate::data::{ITEMS_LISTED, Written, quoted};
 use crate::declared::Declared;
 use crate::live::Live;
 use crate::request::Displaced;
@@ -159,6 +161,27 @@ impl Prepared {
     /// The catalog that there will be.
     pub fn next(&self) -> &Catalog {
         &self.next
+    }
+
+    /// For the audit trail: what was there and what is now, from the change as the machine has left it.
+    pub fn before_and_after(&self, change: &Change) -> [String; 2] {
+        let Plan { added, changed, removed, layout, tags, .. } = &self.plan;
+        let code = [("changed", changed), ("added", added), ("removed", removed)];
+        let code = code.into_iter().flat_map(|(verb, names)| names.iter().map(move |name| format!("{verb} {name}")));
+        let others = layout.iter().chain(tags).map(|line| line.split_whitespace().collect::<Vec<&str>>().join(" "));
+        let items = self.written.iter().zip(&change.writes).filter(|(new, old)| new.item.value != old.value);
+        let item =
+            |written: &Written, value: &Value| format!("{} = {}", written.name(), quoted(value, &self.next.names));
+        let listed = |generation: u32, mut parts: Box<dyn Iterator<Item = String> + '_>| {
+            let listed: String = parts.by_ref().take(ITEMS_LISTED).map(|part| format!("; {part}")).collect();
+            let more = Some(parts.count()).filter(|&more| more > 0).map(|more| format!("; and {more} more"));
+            format!("generation {generation}{listed}{}", more.unwrap_or_default())
+        };
+        let generation = self.next.generation().0;
+        [
+            listed(generation - 1, Box::new(items.clone().map(|(written, old)| item(written, &old.value)))),
+            listed(generation, Box::new(items.map(|(new, _)| item(new, &new.item.value)).chain(code).chain(others))),
+        ]
     }
 
     /// Gives the next catalog and the way back, from the change as the machine has left it.

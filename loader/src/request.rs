@@ -88,11 +88,6 @@ pub struct Undo {
 }
 
 impl Undo {
-    /// The items that the load wrote, each with the live value that it had just before.
-    pub fn overwritten(&self) -> &[Item] {
-        &self.overwritten
-    }
-
     /// If a later load only supplied this one's forgotten `--at`, takes that for its own, and says so.
     pub fn absorb(&mut self, later: &Undo) -> bool {
         let mends = later.only_moves && !later.modules.is_disjoint(&self.modules);

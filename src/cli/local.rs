@@ -33,9 +33,8 @@ fn translate(file: &str, Translation { no_optimise }: Translation) -> Result<Ver
     Ok(read.module)
 }
 
-pub fn run(path: &str, state: Option<PathBuf>, listen: Option<String>, simulate: bool) -> Outcome {
-    let options = RunOptions { state, listen, simulate };
-    Project::open(path).and_then(|project| tactus_controller::run(&project, &options)).map(|()| None).map_err(shown)
+pub fn run(path: &str, state: Option<PathBuf>, options: &RunOptions) -> Outcome {
+    tactus_controller::run(path, state, options).map(|()| None).map_err(shown)
 }
 
 pub fn sim(path: &str, script: Option<&str>, beats: Option<u64>, clock: DateTime) -> Outcome {
@@ -58,10 +57,7 @@ pub fn build(file: &str, output: Option<PathBuf>, translation: Translation) -> O
         return Err(failed("it is a source of this module"));
     }
     std::fs::write(&output, &bytes).map_err(|why| failed(&reason(&why)))?;
-    Ok(Some(Reply {
-        text: String::new(),
-        json: json!({ "output": output.display().to_string(), "bytes": bytes.len() }),
-    }))
+    Ok(Some(Reply::new("", json!({ "output": output.display().to_string(), "bytes": bytes.len() }))))
 }
 
 pub fn check(path: &str) -> Outcome {
@@ -70,10 +66,10 @@ pub fn check(path: &str) -> Outcome {
     warn(&warnings);
     let modules: Vec<&str> = project.modules.iter().map(|module| module.name.as_str()).collect();
     let json = json!({ "modules": modules, "warnings": warnings.0.len() });
-    Ok(Some(Reply { text: format!("{path}: no errors"), json }))
+    Ok(Some(Reply::new(format!("{path}: no errors"), json)))
 }
 
 pub fn dis(file: &str, translation: Translation) -> Outcome {
     let text = listing(&translate(file, translation)?);
-    Ok(Some(Reply { json: json!({ "listing": text }), text }))
+    Ok(Some(Reply::new(text.clone(), json!({ "listing": text }))))
 }

@@ -1,8 +1,10 @@
 //! The grammar of the command line. Exit status: 0 done, 1 refused or failed, 2 wrong usage.
 
 mod local;
+mod passwords;
 mod remote;
 
+use std::ffi::OsString;
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -10,7 +12,7 @@ use std::process::ExitCode;
 use clap::{Args, CommandFactory, Parser, Subcommand};
 use jiff::civil::DateTime;
 use tactus_bytecode::diagnostic::printable;
-use tactus_controller::Command;
+use tactus_controller::{Command, RunOptions};
 
 /// A plant controller that is changed while it runs
 #[derive(Parser)]
@@ -32,17 +34,28 @@ struct Connection {
     /// The controller's state folder [default: $TACTUS_STATE, or that of your one running controller]
     #[arg(long, global = true, value_name = "DIR", help_heading = COMMON)]
     state: Option<PathBuf>,
-    /// The controller's address, in place of its state folder
+    /// The controller's address, in place of its state folder [default: $TACTUS_URL]
     #[arg(long, global = true, conflicts_with = "state", help_heading = COMMON)]
     url: Option<String>,
     /// The credential for --url [default: $TACTUS_TOKEN, which other users cannot see]
-    #[arg(long, global = true, requires = "url", help_heading = COMMON)]
+    #[arg(long, global = true, help_heading = COMMON)]
     token: Option<String>,
+    /// The certificate to trust for --url, in PEM [default: $TACTUS_CA, or the system's]
+    #[arg(long, global = true, value_name = "FILE", help_heading = COMMON)]
+    ca: Option<PathBuf>,
+}
+
+fn variable(name: &str) -> Option<OsString> {
+    std::env::var_os(name).filter(|value| !value.is_empty())
 }
 
 impl Connection {
     fn state(&self) -> Option<PathBuf> {
-        self.state.clone().or_else(|| std::env::var_os("TACTUS_STATE").filter(|it| !it.is_empty()).map(PathBuf::from))
+        self.state.clone().or_else(|| variable("TACTUS_STATE").map(PathBuf::from))
+    }
+
+    fn url(&self) -> Option<String> {
+        self.url.clone().or_else(|| variable("TACTUS_URL").filter(|_| self.state.is_none())?.into_string().ok())
     }
 }
 
@@ -52,12 +65,8 @@ enum Action {
     Run {
         /// A folder with a plant.toml, or one source file
         path: String,
-        /// A loopback address; port 0 picks a free one [default: 127.0.0.1:7470 if it is free]
-        #[arg(long, value_name = "ADDR")]
-        listen: Option<String>,
-        /// Simulate every device
-        #[arg(long)]
-        simulate: bool,
+        #[command(flatten)]
+        options: RunOptions,
     },
     /// Run a plant in virtual time, with every device simulated
     Sim {
@@ -92,6 +101,8 @@ enum Action {
     },
     /// Type operator's commands at a prompt
     Console,
+    /// Log in, and print a token for TACTUS_TOKEN. The password is asked for, or is a line of standard input
+    Login { user: String },
     #[command(flatten)]
     Operator(Command),
 }
@@ -118,10 +129,14 @@ fn print(outcome: Outcome, json: bool) -> bool {
 
 /// Ends the process if an option has been given that the action has no use for.
 fn check_usage(Cli { action, connection, json }: &Cli) {
-    let (remote, runs) =
-        (matches!(action, Action::Console | Action::Operator(_)), matches!(action, Action::Run { .. }));
+    let (remote, runs) = (
+        matches!(action, Action::Console | Action::Login { .. } | Action::Operator(_)),
+        matches!(action, Action::Run { .. }),
+    );
     let unused = [
         ("--url", connection.url.is_some() && !remote),
+        ("--token", connection.token.is_some() && (!remote || matches!(action, Action::Login { .. }))),
+        ("--ca", connection.ca.is_some() && !remote),
         ("--state", connection.state.is_some() && !remote && !runs),
         ("--json", *json && (runs || matches!(action, Action::Sim { .. }))),
     ];
@@ -130,18 +145,22 @@ fn check_usage(Cli { action, connection, json }: &Cli) {
             .error(clap::error::ErrorKind::ArgumentConflict, format!("{option} is not for this command"))
             .exit();
     }
+    if (connection.token.is_some() || connection.ca.is_some()) && connection.url().is_none() {
+        Cli::command().error(clap::error::ErrorKind::MissingRequiredArgument, "--token and --ca go with --url").exit();
+    }
 }
 
 pub fn main() -> ExitCode {
     let cli = Cli::parse();
     check_usage(&cli);
     let outcome = match cli.action {
-        Action::Run { path, listen, simulate } => local::run(&path, cli.connection.state(), listen, simulate),
+        Action::Run { path, options } => local::run(&path, cli.connection.state(), &options),
         Action::Sim { path, script, beats, clock } => local::sim(&path, script.as_deref(), beats, clock),
         Action::Build { file, output, translation } => local::build(&file, output, translation),
         Action::Check { path } => local::check(&path),
         Action::Dis { file, translation } => local::dis(&file, translation),
         Action::Console => remote::console(&cli.connection, cli.json),
+        Action::Login { user } => remote::login(&cli.connection, &user),
         Action::Operator(command) => remote::command(&cli.connection, &command, cli.json),
     };
     if print(outcome, cli.json) { ExitCode::SUCCESS } else { ExitCode::FAILURE }

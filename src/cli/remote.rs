@@ -3,24 +3,39 @@
 use std::time::Duration;
 
 use rustyline::error::ReadlineError;
-use tactus_controller::{Client, Command, Line, line_of};
+use tactus_controller::{Client, Command, Line, Passwords, line_of};
 
-use super::{Connection, Outcome, print};
+use super::{Connection, Outcome, passwords, print, variable};
 
 const WATCH_EVERY: Duration = Duration::from_millis(100);
 
-fn connect(connection: &Connection) -> Result<Client, String> {
-    let Some(url) = &connection.url else {
+/// With `token`, in place of the one that was given.
+fn connect_as(connection: &Connection, token: Option<&str>) -> Result<Client, String> {
+    let Some(url) = connection.url() else {
         return Client::find(connection.state().as_deref()).map_err(|why| why.to_string());
     };
-    let token = connection.token.clone().or_else(|| std::env::var("TACTUS_TOKEN").ok());
-    let missing = "error: --url needs a token, in TACTUS_TOKEN or after --token; the controller's state folder has it";
-    Ok(Client::at(url, token.ok_or(missing)?.trim()))
+    let given = || connection.token.clone().or_else(|| variable("TACTUS_TOKEN")?.into_string().ok());
+    let missing = "error: --url needs a token, in TACTUS_TOKEN or after --token; `tactus login USER` gives one";
+    let authority = connection.ca.clone().or_else(|| variable("TACTUS_CA").map(Into::into));
+    let token = token.map(str::to_owned).or_else(given).ok_or(missing)?;
+    Client::at(&url, token.trim(), authority.as_deref()).map_err(|why| why.to_string())
+}
+
+fn connect(connection: &Connection) -> Result<Client, String> {
+    connect_as(connection, None)
+}
+
+pub fn login(connection: &Connection, user: &str) -> Outcome {
+    connect_as(connection, Some("none"))?.log_in(user, passwords::ask(&format!("Password of {user}"))?).map(Some)
+}
+
+fn send(client: &Client, command: &Command, line: &str) -> Outcome {
+    client.send(command, line, passwords::for_command(command)?).map(Some)
 }
 
 /// The command as it was typed, less the options that are for this end alone.
 fn typed_line() -> String {
-    const WITH_VALUES: [&str; 3] = ["--state", "--url", "--token"];
+    const WITH_VALUES: [&str; 4] = ["--state", "--url", "--token", "--ca"];
     let mut arguments = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
     let mut words: Vec<String> = Vec::new();
     while let Some(word) = arguments.next() {
@@ -38,7 +53,7 @@ fn typed_line() -> String {
 fn watch(client: &Client, command: &Command, line: &str, json: bool, mut stop: impl FnMut() -> bool) -> Outcome {
     let mut shown = String::new();
     loop {
-        let mut reply = client.send(command, line)?;
+        let mut reply = client.send(command, line, Passwords::default())?;
         if reply.text != shown {
             shown.clone_from(&reply.text);
             reply.text = format!("{}  {shown}", jiff::ZonedDateTime::now().strftime("%H:%M:%S%.3f"));
@@ -60,7 +75,7 @@ pub fn command(connection: &Connection, command: &Command, json: bool) -> Outcom
     };
     match command {
         Command::Watch { .. } => watch(&client, command, &line, json, never),
-        _ => client.send(command, &line).map(Some),
+        _ => send(&client, command, &line),
     }
 }
 
@@ -92,12 +107,12 @@ pub fn console(connection: &Connection, json: bool) -> Outcome {
         // It connects for each command, so that the prompt outlasts a restart of the controller.
         all_done &= match Line::read(&line).and_then(|read| Ok((connect(connection)?, read))) {
             Ok((client, Line { command: command @ Command::Watch { .. }, json: asked })) if interactive => {
-                client.send(&command, &line).map_or_else(
+                send(&client, &command, &line).map_or_else(
                     |why| print(Err(why), json),
                     |_| watch_until_enter(&client, &command, &line, json || asked).is_ok(),
                 )
             }
-            Ok((client, read)) => print(client.send(&read.command, &line).map(Some), json || read.json),
+            Ok((client, read)) => print(send(&client, &read.command, &line), json || read.json),
             Err(why) => print(Err(why), json),
         };
     }

@@ -96,6 +96,11 @@ impl Machine {
         self.now
     }
 
+    /// For what happens between a restart and its first beat.
+    pub fn set_wall_clock(&mut self, local: Millis) {
+        self.now.local = local;
+    }
+
     pub fn state(&self, job: JobNo) -> State {
         self.jobs.get(job).map_or(State::Free, |job| job.state())
     }

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use serde_json::json;
 use tactus_bytecode::{Diagnostic, Diagnostics, Line};
 use tactus_loader::Live;
-use tactus_vm::{Breakpoint, Fault, JobNo, JobView, Machine, State, Step, Version};
+use tactus_vm::{Breakpoint, Fault, HoldReason, JobNo, JobView, Machine, State, Version};
 
 use super::job_views::source_line;
 use super::{Outcome, Reply, counted};
@@ -21,8 +21,21 @@ fn standing(job: JobNo, view: Option<JobView>) -> Reply {
         return Reply::new(format!("job {job} is FREE"), json!({ "job": job.0, "state": "FREE" }));
     };
     let (call, state) = (view.innermost(), view.state.to_string());
-    let text = format!("job {job} is {state} at {}", source_line(view.version(call), call.line));
+    let until = if view.held == Some(HoldReason::Restart) { ", until `resume`," } else { "" };
+    let text = format!("job {job} is {state}{until} at {}", source_line(view.version(call), call.line));
     Reply::new(text, json!({ "job": job.0, "state": state, "line": call.line.line }))
+}
+
+/// For the audit trail.
+fn place(view: Option<&JobView>) -> String {
+    view.map_or("FREE".to_owned(), |view| {
+        let (call, version) = (view.innermost(), view.version(view.innermost()));
+        format!("{} in {} at {}", view.state, version.name(), version.position(call.line))
+    })
+}
+
+fn breakpoints(view: &JobView) -> String {
+    view.breakpoints.iter().fold("breakpoints:".to_owned(), |list, breakpoint| format!("{list} {breakpoint};"))
 }
 
 /// The breakpoint for a line, if the version has a statement or a label there.
@@ -66,17 +79,21 @@ impl Controller {
         job: JobNo,
         act: impl FnOnce(&mut Machine, JobNo) -> Result<(), Fault> + Send + 'static,
     ) -> Outcome {
-        let view = self.link.with(move |core| act(&mut core.machine, job).map(|()| core.machine.view(job, false).ok()));
-        Ok(standing(job, view.map_err(String::from)?))
+        let views = self.link.with(move |core| {
+            let before = core.machine.view(job, false).ok();
+            act(&mut core.machine, job).map(|()| [before, core.machine.view(job, false).ok()])
+        });
+        let [before, after] = views.map_err(String::from)?;
+        let change = [place(before.as_ref()), place(after.as_ref())];
+        Ok(standing(job, after).changing(change))
     }
 
-    pub(super) fn step(&self, job: JobNo, step: Step) -> Outcome {
-        let beats = self
-            .link
-            .with(move |core| core.machine.step(job, step).map(|()| core.machine.beats()))
-            .map_err(String::from)?;
+    /// Waits a little for a job to take its step, and says where it has got to.
+    pub(super) fn follow_step(&self, job: JobNo) -> Reply {
+        let beats = self.link.look(Machine::beats);
+        let is_due = move |machine: &Machine| machine.beats() == beats && machine.state(job) == State::Active;
         let (begun, on_wall_clock) = (Instant::now(), matches!(self.link, Link::Thread { .. }));
-        while on_wall_clock && begun.elapsed() < STEP_WAIT && self.link.look(move |machine| machine.beats() == beats) {
+        while on_wall_clock && begun.elapsed() < STEP_WAIT && self.link.look(is_due) {
             std::thread::sleep(Duration::from_millis(2));
         }
         let view = self.link.look(move |machine| machine.view(job, false).ok());
@@ -87,24 +104,29 @@ impl Controller {
             _ => String::new(),
         };
         let reply = standing(job, view);
-        Ok(Reply::new(reply.text + &later, reply.json))
+        Reply::new(reply.text + &later, reply.json)
     }
 
     pub(super) fn set_breakpoint(&self, job: JobNo, label: Option<String>, line: Option<&str>) -> Outcome {
         let view = self.link.look(move |machine| machine.view(job, false)).map_err(String::from)?;
         let at = label.map_or_else(|| find_line(&view, line.unwrap_or("")), |label| Ok(Breakpoint::Label(label)))?;
         let text = format!("job {job} will be held at {at}");
-        self.link.with(move |core| core.machine.set_breakpoint(job, at)).map_err(String::from)?;
-        Ok(Reply::done(text))
+        let after = self
+            .link
+            .with(move |core| core.machine.set_breakpoint(job, at).and_then(|()| core.machine.view(job, false)));
+        Ok(Reply::done(text).changing([breakpoints(&view), breakpoints(&after.map_err(String::from)?)]))
     }
 
     pub(super) fn clear_breakpoints(&self, job: JobNo) -> Outcome {
+        let view = self.link.look(move |machine| machine.view(job, false)).map_err(String::from)?;
         let count = self.link.with(move |core| core.machine.clear_breakpoints(job)).map_err(String::from)?;
-        Ok(Reply::done(format!("job {job}: {} removed", counted(count, "breakpoint"))))
+        let reply = Reply::done(format!("job {job}: {} removed", counted(count, "breakpoint")));
+        Ok(reply.changing([breakpoints(&view), "no breakpoints".to_owned()]))
     }
 
     pub fn answer(&self, job: JobNo, text: String) -> Outcome {
+        let change = [format!("asking {:?}", self.journal().prompt(job)), format!("answered {text:?}")];
         self.link.with(move |core| core.machine.answer(job, &text)).map_err(String::from)?;
-        Ok(Reply::done(format!("job {job} has its answer")))
+        Ok(Reply::done(format!("job {job} has its answer")).changing(change))
     }
 }

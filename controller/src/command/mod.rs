@@ -1,11 +1,13 @@
 //! The one handler of the operator's commands.
 
+mod alarms;
 mod compare;
 mod io;
 mod job_control;
 mod job_views;
+mod log;
 mod name;
-mod records;
+mod resume;
 mod start;
 mod status;
 mod syntax;
@@ -24,9 +26,10 @@ pub(crate) use syntax::{Data, Load};
 pub(crate) use values::parse_value;
 pub use words::line_of;
 
+use crate::access::{Caller, Passwords, TokenCommand, UserCommand};
 use crate::controller::Controller;
 use crate::files::Files;
-use crate::journal::Kind;
+use crate::server::BACKUP;
 
 /// What a command says, for people and for programs.
 #[derive(Clone, Debug, PartialEq)]
@@ -34,15 +37,26 @@ pub struct Reply {
     pub text: String,
     /// Always an object.
     pub json: Json,
+    /// For the audit trail: what it has changed, from and to; and its outcome, if that is not its last line.
+    pub(crate) change: [String; 2],
+    pub(crate) audited: Option<String>,
 }
 
 impl Reply {
-    pub(crate) fn new(text: impl Into<String>, json: Json) -> Reply {
-        Reply { text: text.into(), json }
+    pub fn new(text: impl Into<String>, json: Json) -> Reply {
+        Reply { text: text.into(), json, change: Default::default(), audited: None }
     }
 
     pub(crate) fn done(text: String) -> Reply {
-        Reply { json: json!({ "message": text }), text }
+        Reply::new(text.clone(), json!({ "message": text }))
+    }
+
+    pub(crate) fn changing(self, change: [String; 2]) -> Reply {
+        Reply { change, ..self }
+    }
+
+    pub(crate) fn audited_as(self, outcome: String) -> Reply {
+        Reply { audited: Some(outcome), ..self }
     }
 }
 
@@ -55,20 +69,42 @@ pub(crate) struct Origin<'a> {
     pub files: &'a dyn Files,
     /// The command as it was typed.
     pub line: &'a str,
+    /// Only over HTTP.
+    pub caller: Option<&'a Caller>,
+    pub passwords: Passwords,
+}
+
+impl<'a> Origin<'a> {
+    pub fn local(who: &'a str, files: &'a dyn Files, line: &'a str) -> Origin<'a> {
+        Origin { who, files, line, caller: None, passwords: Passwords::default() }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Effect {
+    None,
+    Change,
+    /// It audits itself, under the load lock.
+    Load,
 }
 
 impl Command {
-    /// Whether it belongs in the audit trail.
-    fn changes_something(&self) -> bool {
+    fn effect(&self) -> Effect {
         use Command::*;
+        let unless = |only_plans: bool, effect: Effect| if only_plans { Effect::None } else { effect };
         match self {
-            Status | Jobs | Job(_) | Get { .. } | Watch { .. } | Tags { .. } | Alarms | Log { .. } | History => false,
-            Io { .. } | Diff { .. } | Source { .. } | Data(syntax::Data::Export { .. }) => false,
-            Load(load) => !load.dry_run.dry_run && load.rehearse.is_none(),
-            Rollback(plan) | Unload { dry_run: plan, .. } | Data(syntax::Data::Import { dry_run: plan, .. }) => {
-                !plan.dry_run
+            Status | Jobs | Job(_) | Get { .. } | Watch { .. } | Tags { .. } | Alarms | Log(_) | History => {
+                Effect::None
             }
-            _ => true,
+            Io { .. } | Diff { .. } | Source { .. } | Data(syntax::Data::Export { .. }) | Backup { .. } => Effect::None,
+            User(UserCommand::List) | Token(TokenCommand::List) => Effect::None,
+            Load(load) => unless(load.dry_run.dry_run || load.rehearse.is_some(), Effect::Load),
+            Rollback(plan) | Unload { dry_run: plan, .. } | Data(syntax::Data::Import { dry_run: plan, .. }) => {
+                unless(plan.dry_run, Effect::Load)
+            }
+            Confirm | Cancel => Effect::Load,
+            Resume(plan) => unless(plan.dry_run, Effect::Change),
+            _ => Effect::Change,
         }
     }
 }
@@ -87,11 +123,23 @@ fn as_typed(mut refusal: Diagnostics, line: &str) -> Diagnostics {
 }
 
 impl Controller {
+    /// What it changes is audited, and stored before it returns. If the disk fails, the reply says so.
     pub fn execute(&self, command: &Command, origin: &Origin<'_>) -> Outcome {
-        let reply = self.dispatch(command, origin).map_err(|refusal| as_typed(refusal, origin.line))?;
-        if command.changes_something() {
-            let outcome = reply.text.lines().last().unwrap_or("");
-            self.say(Kind::Command, &format!("{}: {}: {outcome}", origin.who, origin.line.trim()));
+        let effect = command.effect();
+        let unbroken = (effect == Effect::Change).then(|| self.changing.read());
+        let mut reply = self.dispatch(command, origin).map_err(|refusal| as_typed(refusal, origin.line))?;
+        unbroken.into_iter().for_each(|_guard| self.audit(origin, &reply));
+        if let Command::Step { job, .. } = command {
+            reply = self.follow_step(job.number);
+        }
+        if effect != Effect::None && self.keeper.is_some() {
+            let stored = self.make_durable(0);
+            reply.json["stored"] = stored.is_ok().into();
+            reply.text.extend(
+                stored
+                    .err()
+                    .map(|why| format!("\nwarning: this is done but NOT STORED, and a crash would undo it: {why}")),
+            );
         }
         Ok(reply)
     }
@@ -107,7 +155,8 @@ impl Controller {
             Command::Kill(job) => self.steer(job.number, Machine::kill),
             Command::Divert(to) => self.steer(to.job.number, move |machine, job| machine.divert(job, &to.label)),
             Command::Stepon(to) => self.steer(to.job.number, move |machine, job| machine.step_on(job, &to.label)),
-            Command::Step { job, line } => self.step(job.number, if line { Step::Line } else { Step::Phase }),
+            Command::Step { job, line } => self
+                .steer(job.number, move |machine, job| machine.step(job, if line { Step::Line } else { Step::Phase })),
             Command::Break { job, label, line } => self.set_breakpoint(job.number, label, line.as_deref()),
             Command::Unbreak(job) => self.clear_breakpoints(job.number),
             Command::Answer { job, text } => self.answer(job.number, text.join(" ")),
@@ -121,15 +170,24 @@ impl Controller {
             Command::Inject { tag, fault } => self.inject(&tag, fault),
             Command::Alarms => Ok(self.alarms()),
             Command::Ack { alarms } => self.acknowledge(&alarms),
-            Command::Log { last } => Ok(self.log(last)),
+            Command::Log(filter) => self.log(&filter),
+            Command::Resume(plan) => self.resume(plan.dry_run),
             Command::Load(load) => self.load(&load, origin),
             Command::Rollback(plan) => self.rollback(plan.dry_run, origin),
             Command::Confirm => self.confirm(origin),
-            Command::Cancel => self.cancel(),
+            Command::Cancel => self.cancel(origin),
             Command::Unload { module, dry_run } => self.unload(&module, dry_run.dry_run, origin),
             Command::History => Ok(self.history()),
             Command::Diff { file, module } => self.diff(&file, module.as_deref(), origin.files),
-            Command::Source { module } => self.source(&module),
+            Command::Source { module, sha256 } => self.source(module.as_deref(), sha256.as_deref()),
+            Command::Backup { .. } => {
+                self.require_store()?;
+                Err(format!("the controller writes no file for a client: POST {BACKUP} gives the copy").into())
+            }
+            Command::User(command) => self.manage_users(command, origin),
+            Command::Token(command) => self.manage_tokens(command),
+            Command::Password => self.change_own_password(origin),
+            Command::Logout => self.log_out(origin),
             Command::Data(Data::Export { plist }) => self.export(&plist),
             Command::Data(Data::Import { plist, file, when, dry_run }) => {
                 self.import(&plist, &file, when, dry_run.dry_run, origin)

@@ -76,6 +76,8 @@ impl Controller {
                 Ok(core.machine.start(job, version, arguments).map(|()| job)?)
             },
         )?;
-        Ok(Reply::new(format!("job {job} is started on {text}"), json!({ "job": job.0 })))
+        let reply =
+            Reply::new(format!("job {job} is started on {text}{}", self.when_resumed()), json!({ "job": job.0 }));
+        Ok(reply.changing(["FREE".to_owned(), format!("started on {text}")]))
     }
 }

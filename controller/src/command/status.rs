@@ -3,13 +3,17 @@
 use serde_json::json;
 
 use super::{Reply, counted};
+use crate::checkpoint::Stamp;
 use crate::controller::Controller;
 use crate::meter::Busiest;
+use crate::time::show_wall_clock;
 use crate::timing::{Timing, show_microseconds};
 
 impl Controller {
     pub(super) fn status(&self) -> Reply {
         let loads = self.load_status();
+        let paused = self.link.with(|core| core.paused.is_some());
+        let (durable, problem) = self.keeper.as_ref().map(|it| (it.last_durable(), it.problem())).unwrap_or_default();
         let (beats, now, jobs, active, timing) = self.link.with(|core| {
             let machine = &core.machine;
             (machine.beats(), machine.now(), machine.jobs_in_use(), machine.active_jobs(), core.timing.clone())
@@ -20,9 +24,9 @@ impl Controller {
         };
         let (heartbeat, missed) = (self.settings.heartbeat, timing.as_ref().map_or(0, |timing| timing.missed_beats));
         let Busiest { lately, longest_phase } = timing.as_ref().map(|timing| timing.busiest).unwrap_or_default();
-        let [beat, lateness, switch, errand] = timing.map_or([None; 4], |timing| {
-            let Timing { beat, lateness, switch, errand, .. } = *timing;
-            [beat, lateness, switch, errand].map(|durations| durations.percentiles())
+        let [beat, lateness, switch, errand, checkpoint] = timing.map_or([None; 5], |timing| {
+            let Timing { beat, lateness, switch, errand, checkpoint, .. } = *timing;
+            [beat, lateness, switch, errand, checkpoint].map(|durations| durations.percentiles())
         });
 
         let old = match loads.old_versions {
@@ -30,6 +34,10 @@ impl Controller {
             count => format!("; {} still in use", counted(count, "old version")),
         };
         let lines = [
+            (
+                "PAUSED",
+                paused.then(|| "after a warm restart: no job runs and no output moves until `resume`".to_owned()),
+            ),
             ("heartbeat", Some(format!("{heartbeat}; {beats} beats in {}, {missed} missed", now.elapsed))),
             ("beat time", beat.map(|times| times.to_string())),
             ("lateness", lateness.map(|times| times.to_string())),
@@ -48,6 +56,13 @@ impl Controller {
                 }),
             ),
             ("waiting", loads.waiting.clone()),
+            (
+                "checkpoint",
+                durable.map(|(Stamp { time, beats, generation }, age)| {
+                    format!("{age} old: {}, after beat {beats}, of generation {generation}", show_wall_clock(time))
+                }),
+            ),
+            ("STORE", problem.as_ref().map(|why| format!("cannot be written: {why}"))),
             ("jobs", Some(format!("{jobs} in use, {active} active"))),
             ("alarms", Some(format!("{alarms}, {unacknowledged} not acknowledged"))),
         ];
@@ -59,7 +74,11 @@ impl Controller {
             "generation": loads.generation.0, "modules": loads.modules, "old_versions": loads.old_versions,
             "trial": loads.trial.map(|(generation, left)| json!({ "generation": generation.0, "left_ms": left.0 })),
             "waiting": loads.waiting, "jobs": jobs, "active_jobs": active,
-            "alarms": alarms, "unacknowledged_alarms": unacknowledged,
+            "alarms": alarms, "unacknowledged_alarms": unacknowledged, "paused": paused,
+            "checkpoint": durable.map(|(Stamp { time, beats, generation }, age)| {
+                json!({ "time": show_wall_clock(time), "age_ms": age.0, "beats": beats, "generation": generation.0 })
+            }),
+            "checkpoint_pause_us": checkpoint, "store_error": problem,
         });
         Reply::new(lines.collect::<Vec<String>>().join("\n"), json)
     }

@@ -8,13 +8,15 @@ use tactus_hal::Injected;
 use tactus_loader::{DataMode, Only};
 use tactus_vm::{JobNo, Millis};
 
+use super::log::Filter;
 use super::words;
+use crate::access::{TokenCommand, UserCommand};
 use crate::core::Moment;
 use crate::time::parse_duration;
 
 #[derive(Clone, Debug, Subcommand)]
 pub enum Command {
-    /// Show the heartbeat, the generation, and any trial or waiting load
+    /// Show the heartbeat, the generation, the last checkpoint, and any trial or waiting load
     Status,
     /// List the jobs: where each is, what it waits for, and whether it is on old code
     Jobs,
@@ -105,12 +107,10 @@ pub enum Command {
         #[arg(value_name = "NUMBER_OR_TAG")]
         alarms: Vec<String>,
     },
-    /// Show the latest messages, alarms and commands
-    Log {
-        /// How many
-        #[arg(long, default_value_t = 50, value_name = "N")]
-        last: usize,
-    },
+    /// Show messages, alarms, the audit trail and reports
+    Log(Filter),
+    /// After a warm restart: put the outputs back, and continue the jobs that were running
+    Resume(DryRun),
     /// Replace code and data in the running plant
     Load(Load),
     /// Undo the latest load, import or unload
@@ -135,10 +135,29 @@ pub enum Command {
         module: Option<String>,
     },
     /// Print the source that is running
-    Source { module: String },
+    #[command(group = ArgGroup::new("which").required(true))]
+    Source {
+        #[arg(group = "which")]
+        module: Option<String>,
+        /// Print a stored source instead, by the start of its hash in `history`
+        #[arg(long, group = "which", value_name = "DIGITS")]
+        sha256: Option<String>,
+    },
     /// Exchange a PLIST's values with a spreadsheet
     #[command(subcommand)]
     Data(Data),
+    /// Copy the store, while the plant runs, to a new file on this machine
+    Backup { file: String },
+    /// Manage the users
+    #[command(subcommand)]
+    User(UserCommand),
+    /// Manage the tokens
+    #[command(subcommand)]
+    Token(TokenCommand),
+    /// Change your own password
+    Password,
+    /// End the login or the token that you are using
+    Logout,
 }
 
 #[derive(Clone, Copy, Debug, Args)]

@@ -9,13 +9,18 @@ use tactus_vm::plant::{Tag, TagKind, TagNames, Wiring};
 use tactus_vm::{Millis, TagId, Value};
 
 use super::name::find_tag;
+use super::resume::move_of;
 use super::values::Reading;
 use super::{Outcome, Reply, table};
 use crate::controller::Controller;
 
 const TAGS_AT_ONCE: usize = 128;
 
-fn describe(tag: &Tag, age: Millis, injected: Option<Injected>, names: &TagNames) -> ([String; 6], Json) {
+fn fault_name(fault: Option<Injected>) -> &'static str {
+    fault.map_or("none", |fault| if fault == Injected::Stuck { "stuck" } else { "bad" })
+}
+
+fn describe(tag: &Tag, age: Millis, injected: Option<Injected>, paused: bool, names: &TagNames) -> ([String; 6], Json) {
     let spec = tag.spec();
     let number =
         |number: f32| Reading::of(if tag.is_switch() { Value::bit(number != 0.0) } else { Value::Num(number) }, names);
@@ -33,9 +38,14 @@ fn describe(tag: &Tag, age: Millis, injected: Option<Injected>, names: &TagNames
         tag.forces().iter().map(|(attribute, value)| (attribute.name(), Reading::of(value.clone(), names))).collect();
     let mut notes: Vec<String> =
         forces.iter().map(|(name, value)| format!("{name} FORCED to {}", value.shown)).collect();
+    let withheld = move_of(tag, names).filter(|_| paused);
+    notes.extend(
+        withheld
+            .map(|(_, found, _)| format!("the output is {} until `resume`", found.unwrap_or("not sent".to_owned()))),
+    );
     notes.extend(tag.is_bad().then(|| format!("last good {age} ago")));
     notes.extend(tag.in_alarm().then(|| format!("ALARM: {}", tag.condition())));
-    notes.extend(injected.map(|fault| format!("injected: {}", if fault == Injected::Stuck { "stuck" } else { "bad" })));
+    notes.extend(injected.map(|fault| format!("injected: {}", fault_name(Some(fault)))));
     let forces: Map<String, Json> = forces.into_iter().map(|(name, value)| (name.to_owned(), value.json)).collect();
     let json = json!({
         "name": spec.name, "kind": spec.kind.to_string(), "description": spec.description, "unit": spec.unit,
@@ -53,6 +63,7 @@ impl Controller {
             tag_key(&spec.name).contains(&tag_key(part))
                 || spec.description.to_lowercase().contains(&part.to_lowercase())
         });
+        let paused = self.link.with(|core| core.paused.is_some());
         let ids: Vec<TagId> = wanted.map(|(id, _)| id).collect();
         let copies = ids.chunks(TAGS_AT_ONCE).map(Arc::<[TagId]>::from).flat_map(|ids| {
             self.link.with(move |core| {
@@ -65,7 +76,7 @@ impl Controller {
         });
         let copies = copies.filter(|(tag, ..)| !only_forced || !tag.forces().is_empty());
         let (rows, json): (Vec<_>, Vec<Json>) =
-            copies.map(|(tag, age, injected)| describe(&tag, age, injected, &names)).unzip();
+            copies.map(|(tag, age, injected)| describe(&tag, age, injected, paused, &names)).unzip();
         let text = match rows.is_empty() {
             true => "no such tags".to_owned(),
             false => table(["TAG", "KIND", "VALUE", "OUTPUT", "DESCRIPTION", "NOTE"], rows.into_iter()),
@@ -74,7 +85,7 @@ impl Controller {
     }
 
     pub(super) fn inject(&self, name: &str, fault: Option<Injected>) -> Outcome {
-        let name = self.by_name(
+        let (name, old) = self.by_name(
             |names| find_tag(names, name),
             move |core, id| {
                 let tag = core.machine.plant.tag(id);
@@ -86,12 +97,13 @@ impl Controller {
                 } else if fault == Some(Injected::Stuck) && !tag.is_actuator() && !core.simulation.has_model(id) {
                     return Err(format!("{name} does not move by itself, so it cannot stick; `force` pins a value"));
                 }
+                let old = core.simulation.injected(id);
                 core.simulation.inject(&mut core.machine.plant, id, fault);
-                Ok(name)
+                Ok((name, old))
             },
         )?;
         let what =
             fault.map_or("is mended", |fault| if fault == Injected::Stuck { "is stuck" } else { "has bad quality" });
-        Ok(Reply::done(format!("{name} {what}")))
+        Ok(Reply::done(format!("{name} {what}")).changing([old, fault].map(|fault| fault_name(fault).to_owned())))
     }
 }

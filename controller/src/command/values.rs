@@ -241,6 +241,7 @@ impl Controller {
     }
 
     pub(super) fn set(&self, name: &str, typed: String) -> Outcome {
+        let asked = typed.clone();
         let (old, new, forced) = self.at_name(name, move |core, target| {
             let (location, bit) = follow(&core.machine, one(target)?)?;
             let old = read_bit(&core.machine, &location, bit)?;
@@ -250,10 +251,16 @@ impl Controller {
             Ok((old, read_bit(&core.machine, &location, bit)?, forced))
         })?;
         let text = match forced {
-            true => format!("{name} is set to show after `release`: it is forced to {}", new.quoted()),
+            true => format!("{name} is set to show {asked} after `release`: it is forced to {}", new.quoted()),
             false => format!("{name} = {}, was {}", new.quoted(), old.quoted()),
         };
-        Ok(Reply::new(text, json!({ "name": name, "old": old.json, "value": new.json })))
+        Ok(self.changed(name, text, old, new))
+    }
+
+    fn changed(&self, name: &str, text: String, old: Reading, new: Reading) -> Reply {
+        let change = [old.quoted(), new.quoted()];
+        Reply::new(text + self.when_resumed(), json!({ "name": name, "old": old.json, "value": new.json }))
+            .changing(change)
     }
 
     /// With no value it is released.
@@ -279,6 +286,6 @@ impl Controller {
             Ok((old, read_bit(machine, &location, bit)?))
         })?;
         let text = format!("{name} {verb} {}, was {}", new.quoted(), old.quoted());
-        Ok(Reply::new(text, json!({ "name": name, "old": old.json, "value": new.json })))
+        Ok(self.changed(name, text, old, new))
     }
 }

@@ -1,16 +1,20 @@
 //! `load`, `rollback`, `unload`, `data import`, `confirm` and `cancel`.
 
+use std::sync::Arc;
+
 use serde_json::json;
 use tactus_bytecode::{Diagnostic, Diagnostics};
 use tactus_loader::{DataMode, Only, Plan, Rule};
 
-use super::order::{Order, Outfit, Read, Wish};
+use super::order::{Order, Read, Wish};
+use super::outfit::Outfit;
 use super::{Fate, Loads};
 use crate::command::{Load, Origin, Outcome, Reply};
 use crate::controller::Controller;
 use crate::core::Moment;
+use crate::entries::Kind;
 use crate::files::read_text;
-use crate::project::Project;
+use crate::project::{Outside, Project};
 
 /// Refuses options that would cancel each other out.
 fn check_options(load: &Load) -> Result<(), Diagnostics> {
@@ -35,9 +39,9 @@ fn outcome(loads: &Loads, order: &Order, fate: &Fate, for_real: bool) -> (&'stat
         (Fate::NoChange, ..) => ("unchanged", format!("nothing to change: generation {now} has all this already")),
         (Fate::Ready(_), ..) => ("planned", format!("not loaded: the plant is still on generation {now}")),
         (Fate::Waiting, _, Some(moment)) => ("waiting", format!("waiting until {moment}; `cancel` drops it")),
-        (Fate::Made(made), Wish::Rollback, _) => ("loaded", format!("rolled back, as generation {made}")),
+        (Fate::Made(made, _), Wish::Rollback, _) => ("loaded", format!("rolled back, as generation {made}")),
         _ => {
-            let made = if let Fate::Made(made) = fate { *made } else { now };
+            let made = if let Fate::Made(made, _) = fate { *made } else { now };
             let trial =
                 order.trial.map(|length| format!(", on trial: it is rolled back in {length} unless it gets `confirm`"));
             ("loaded", format!("loaded as generation {made}{}", trial.unwrap_or_default()))
@@ -48,9 +52,12 @@ fn outcome(loads: &Loads, order: &Order, fate: &Fate, for_real: bool) -> (&'stat
 impl Controller {
     /// Start-up. Gives the plan's warnings.
     pub fn load_project(&self, project: &Project) -> Result<Vec<String>, Diagnostics> {
-        let (modules, plant) = (project.modules.clone(), Some((project.site.clone(), Outfit::of(project)?)));
+        let (modules, plant) = (project.modules.clone(), Some(Outfit::of(project)?));
         let wish = Wish::Load { modules, plant, only: None, data: DataMode::Merge, rule: None };
         let (plan, _) = self.carry_out(&mut self.loads.lock(), &Order::new("start-up", &project.path, wish), true)?;
+        if self.keeper.is_some() {
+            self.say(Kind::Notice, &format!("cold start on {}, as generation 1", project.path));
+        }
         Ok(plan.warnings)
     }
 
@@ -61,6 +68,13 @@ impl Controller {
         for_real: bool,
         amend: impl FnOnce(&mut Plan),
     ) -> Result<(Reply, Fate), Diagnostics> {
+        // A bad load can always be taken back.
+        if for_real && !matches!(order.wish, Wish::Rollback) {
+            self.make_durable(order.room()).map_err(|why| {
+                let error = Diagnostic::error(format!("no load is taken while the store cannot be written: {why}"));
+                error.hint("it would be lost in a crash. Make room on the state folder's disk, or mend it")
+            })?;
+        }
         let mut loads = self.loads.lock();
         self.do_what_is_due(&mut loads);
         let (was_waiting, before) = (loads.waiting.is_some(), loads.catalog.generation());
@@ -69,10 +83,18 @@ impl Controller {
             return Err("the load was refused as it was made; `alarms` says why".into());
         }
         amend(&mut plan);
-        if was_waiting && loads.waiting.is_none() && matches!(fate, Fate::Made(_)) {
+        if was_waiting && loads.waiting.is_none() && matches!(fate, Fate::Made(..)) {
             plan.warnings.push("the load that was waiting is no longer; `log` says why".to_owned());
         }
         let (word, sentence) = outcome(&loads, order, &fate, for_real);
+        if for_real {
+            let change = match &fate {
+                Fate::Made(_, change) => change.clone(),
+                Fate::Waiting => ["no load waiting", "this load waiting"].map(str::to_owned),
+                Fate::NoChange | Fate::Ready(_) => [(); 2].map(|()| format!("generation {before}")),
+            };
+            self.audit_as(&order.who, &order.what, &sentence, change);
+        }
         let json = json!({ "outcome": word, "generation": loads.catalog.generation().0, "plan": plan });
         let mut plan = plan.to_string();
         if plan.is_empty() && !matches!(fate, Fate::NoChange) {
@@ -81,11 +103,26 @@ impl Controller {
         Ok((Reply::new(format!("{plan}{sentence}"), json), fate))
     }
 
+    /// Before any library is opened, as that runs its code. A device's address is left to the state folder's owner.
+    fn confine(&self, project: &Project, origin: &Origin<'_>) -> Result<(), Diagnostics> {
+        let Some(caller) = origin.caller else { return Ok(()) };
+        let (running, on_disk) = (Arc::clone(&self.loads.lock().outfit), Project::without_modules(&self.path));
+        let known = || running.field.outside.iter().chain(on_disk.iter().flat_map(|own| &own.field.outside));
+        let allowed = |outside: &Outside| {
+            (caller.user.is_none() && matches!(outside, Outside::Address(_))) || known().any(|(it, _)| it == outside)
+        };
+        project.confine(
+            allowed,
+            on_disk.is_err().then_some("that file has errors, so it allows nothing new: mend it first"),
+        )
+    }
+
     pub fn load(&self, load: &Load, origin: &Origin<'_>) -> Outcome {
         check_options(load)?;
         let Read { modules, plant, warnings } = Read::of(load, origin.files)?;
         let unheeded = plant.as_ref().map(|project| project.settings.differences(&self.settings)).unwrap_or_default();
-        let plant = plant.map(|project| Outfit::of(&project).map(|outfit| (project.site, outfit))).transpose()?;
+        plant.iter().try_for_each(|project| self.confine(project, origin))?;
+        let plant = plant.as_ref().map(Outfit::of).transpose()?;
         let at = (!load.at.is_empty()).then(|| Rule::At(load.at.clone()));
         let (rule, data) = (at.or(load.at_any_label.then_some(Rule::AtAnyLabel)), load.data.unwrap_or_default());
         let wish = Wish::Load { modules, plant, only: load.only, data, rule };
@@ -127,16 +164,20 @@ impl Controller {
             loads.trial.take().ok_or_else(|| Diagnostic::error("no load is on trial").hint(loads.what_else()))?;
         loads.history.note(trial.generation, &format!("confirmed by {}", origin.who));
         self.set_wake(&loads);
-        Ok(Reply::done(format!("generation {} is confirmed", trial.generation)))
+        let reply = Reply::done(format!("generation {} is confirmed", trial.generation));
+        self.audit(origin, &reply.clone().changing(["on trial", "confirmed"].map(str::to_owned)));
+        Ok(reply)
     }
 
-    pub fn cancel(&self) -> Outcome {
+    pub fn cancel(&self, origin: &Origin<'_>) -> Outcome {
         let mut loads = self.loads.lock();
         let what = loads.waiting.as_ref().map(|(order, _)| order.what.clone()).ok_or("no load is waiting")?;
         let gate = self.link.with(|core| std::mem::take(&mut core.gate));
         if self.take_from_gate(&mut loads, gate) {
             return Err("no load is waiting: its moment has just come, and `log` says what happened".into());
         }
-        Ok(Reply::done(format!("cancelled: {what}")))
+        let reply = Reply::done(format!("cancelled: {what}"));
+        self.audit(origin, &reply.clone().changing([format!("waiting: {what}"), "no load waiting".to_owned()]));
+        Ok(reply)
     }
 }

@@ -3,8 +3,10 @@
 mod commands;
 mod history;
 mod order;
+mod outfit;
 mod recipes;
 mod rehearse;
+mod saved;
 mod sources;
 mod supervise;
 
@@ -17,8 +19,11 @@ use tactus_loader::{Catalog, Live, Plan, Prepared, Request, Undo};
 use tactus_vm::{Generation, Millis, Now, Stale};
 
 use history::History;
+pub(crate) use history::{RECORDS_SHOWN, Record, Unsaved};
 pub(crate) use order::Read;
-use order::{Order, Outfit, Wish};
+use order::{Order, Wish};
+use outfit::Outfit;
+pub(crate) use saved::{RestoredLoads, Revision, SavedLoads};
 pub(crate) use sources::read_with_includes;
 
 use crate::controller::Controller;
@@ -38,6 +43,8 @@ pub(crate) struct Loads {
     history: History,
     trial: Option<Trial>,
     waiting: Option<(Order, Planned)>,
+    /// How many loads have been set waiting.
+    waits: u64,
     /// When old code is next looked for, while there is some.
     sweep_at: Option<Millis>,
     scanner: Option<Arc<Scanner>>,
@@ -70,12 +77,18 @@ enum Fate {
     /// It was only planned.
     Ready(Box<Swap>),
     Waiting,
-    Made(Generation),
+    /// With what it has changed, from and to.
+    Made(Generation, [String; 2]),
 }
 
 impl Loads {
-    pub fn new(scanner: Option<Arc<Scanner>>) -> Loads {
-        Loads { scanner, ..Loads::default() }
+    /// `history` is there if there is a store.
+    pub fn new(scanner: Option<Arc<Scanner>>, history: Option<Vec<Record>>) -> Loads {
+        Loads { scanner, history: History::new(history), ..Loads::default() }
+    }
+
+    pub fn generation(&self) -> Generation {
+        self.catalog.generation()
     }
 
     /// Its name as it was loaded, which may differ in letter case.
@@ -118,13 +131,14 @@ impl Loads {
         }
     }
 
-    /// Takes note of a load that the machine has made.
-    fn record(&mut self, order: &Order, planned: Planned, swap: Swap, at: Now) -> Generation {
+    /// Takes note of a load that the machine has made. Gives what it has changed, from and to.
+    fn record(&mut self, order: &Order, planned: Planned, swap: Swap, at: Now) -> [String; 2] {
+        let change = planned.prepared.before_and_after(&swap.change);
         self.scanner.iter().zip(planned.board).for_each(|(scanner, board)| scanner.install(board));
         let (catalog, undo) = planned.prepared.applied(swap.change);
         let (generation, outfit_before) = (catalog.generation(), std::mem::replace(&mut self.outfit, planned.outfit));
         self.catalog = catalog;
-        self.history.add(generation, at, order);
+        self.history.add(generation, at.local, order);
         if matches!(order.wish, Wish::Rollback) {
             self.forget_latest();
         } else if generation > Generation(1) {
@@ -138,7 +152,7 @@ impl Loads {
         }
         self.trial = order.trial.map(|length| Trial { generation, until: at.elapsed + length });
         self.sweep_at.get_or_insert(at.elapsed);
-        generation
+        change
     }
 
     /// The latest load has been undone.
@@ -167,7 +181,7 @@ impl Controller {
                     .plan
                     .warnings
                     .push(format!("still in use, and so left until a plant file is next loaded: {kept}"));
-                outfit = outfit.keeping(&loads.outfit);
+                outfit = Arc::new(outfit.keeping(&loads.outfit));
                 (prepared, change)
             }
             outcome => outcome?,
@@ -203,7 +217,7 @@ impl Controller {
                     self.wait(loads, order.clone(), planned, swap);
                     Ok(Fate::Waiting)
                 }
-                (Some(swap), None) => self.make(loads, order, planned, swap).map(Fate::Made),
+                (Some(swap), None) => self.make(loads, order, planned, swap),
             };
             match fate {
                 Ok(fate) => return Ok((plan, fate)),
@@ -219,7 +233,7 @@ impl Controller {
         order: &Order,
         planned: Planned,
         mut swap: Box<Swap>,
-    ) -> Result<Generation, Box<Diagnostic>> {
+    ) -> Result<Fate, Box<Diagnostic>> {
         // A waiting load was planned against what this replaces, so it leaves the gate in the same gap.
         let (outcome, swap, _overtaken): (Result<Now, Stale>, _, _) = self.link.with(move |core| {
             let outcome = core.apply(&mut swap);
@@ -228,11 +242,12 @@ impl Controller {
         });
         let at = outcome.map_err(|stale| planned.prepared.explain(&loads.catalog, &stale))?;
         let waiting = loads.waiting.take().map(|(waiting, its)| (waiting, its.request.overlaps(&planned.request)));
-        let generation = loads.record(order, planned, *swap, at);
+        let change = loads.record(order, planned, *swap, Now { local: self.now().local, ..at });
+        let made = Fate::Made(loads.generation(), change);
         if let Some((waiting, overlaps)) = waiting {
             self.plan_waiting_again(loads, waiting, overlaps);
         }
         self.set_wake(loads);
-        Ok(generation)
+        Ok(made)
     }
 }

@@ -4,65 +4,22 @@ use std::sync::Arc;
 
 use tactus_bytecode::{Diagnostic, Diagnostics, SourceFile};
 use tactus_compiler::Optimise;
-use tactus_hal::{Board, Models, Natives};
 use tactus_loader::{DataMode, Only, Request, Rule, Site};
 use tactus_vm::Millis;
-use tactus_vm::plant::TagNames;
 
-use super::history::Sources;
+use super::outfit::Outfit;
 use super::{Loads, recipes};
 use crate::command::Load;
 use crate::controller::Names;
 use crate::core::Moment;
 use crate::files::{Files, has_extension};
-use crate::project::{Field, NamedModule, Project, open_libraries, read_module};
-
-/// What a plant file brings besides what the loader takes.
-#[derive(Debug, Default)]
-pub(super) struct Outfit {
-    pub field: Field,
-    natives: Natives,
-    /// The modules that it lists.
-    listed: Vec<String>,
-    pub source: Option<Arc<SourceFile>>,
-}
-
-impl Outfit {
-    pub fn of(project: &Project) -> Result<Arc<Outfit>, Diagnostics> {
-        Ok(Arc::new(Outfit {
-            field: project.field.clone(),
-            natives: open_libraries(&project.field.libraries)?,
-            listed: project.modules.iter().map(|each| each.name.clone()).collect(),
-            source: project.source.clone(),
-        }))
-    }
-
-    /// With the procedures, models and wiring that `other` has besides.
-    pub fn keeping(&self, other: &Outfit) -> Arc<Outfit> {
-        let natives = Natives(other.natives.0.clone().into_iter().chain(self.natives.0.clone()).collect());
-        Arc::new(Outfit {
-            field: self.field.keeping(&other.field),
-            natives,
-            listed: self.listed.clone(),
-            source: self.source.clone(),
-        })
-    }
-
-    /// As the heartbeat thread takes it.
-    pub fn bound(&self, tags: &TagNames) -> (Models, Natives, Arc<Board>) {
-        let models = self.field.models.iter();
-        let models = models.filter_map(|(name, model)| Some((tags.find(name)?, model.map(|name| tags.find(name)))));
-        let wired =
-            self.field.wired.iter().filter_map(|(name, wired)| Some((tags.find(name)?, name.clone(), wired.clone())));
-        (Models::new(models.collect()), self.natives.clone(), Board::new(self.field.devices.clone(), wired))
-    }
-}
+use crate::project::{NamedModule, Project, read_module};
 
 #[derive(Clone, Debug)]
 pub(super) enum Wish {
     Load {
         modules: Vec<NamedModule>,
-        plant: Option<(Site, Arc<Outfit>)>,
+        plant: Option<Arc<Outfit>>,
         only: Option<Only>,
         data: DataMode,
         rule: Option<Rule>,
@@ -137,13 +94,13 @@ impl Order {
         let (mut request, mut outfit) = (Request::new(&loads.catalog), &loads.outfit);
         match &self.wish {
             Wish::Load { modules, plant, only, data, rule } => {
-                if let Some((site, new)) = plant {
+                if let Some(new) = plant {
                     outfit
                         .listed
                         .iter()
                         .filter(|name| !new.listed.contains(name))
                         .for_each(|name| _ = request.unload(name));
-                    request.set_site(site.clone());
+                    request.set_site(Site::clone(&new.site));
                     outfit = new;
                 }
                 modules.iter().for_each(|each| {
@@ -167,18 +124,24 @@ impl Order {
         Ok((request, Arc::clone(outfit)))
     }
 
-    /// What it brings, for the history.
-    pub fn sources(&self) -> Sources {
-        let mut sources = Sources::default();
+    /// What it brings, each with its name, and with what it includes.
+    pub fn sources(&self) -> Vec<(&str, &[Arc<SourceFile>])> {
+        fn alone(file: &Arc<SourceFile>) -> (&str, &[Arc<SourceFile>]) {
+            (file.base_name(), std::slice::from_ref(file))
+        }
         match &self.wish {
             Wish::Load { modules, plant, .. } => {
-                let plant_file = plant.iter().flat_map(|(_, outfit)| &outfit.source);
-                plant_file.for_each(|file| sources.add(file.base_name(), std::slice::from_ref(file)));
-                modules.iter().for_each(|each| sources.add(&each.name, &each.module.files));
+                let modules = modules.iter().map(|each| (&*each.name, &each.module.files[..]));
+                plant.iter().flat_map(|outfit| outfit.texts()).map(alone).chain(modules).collect()
             }
-            Wish::Import { file, .. } => sources.add(file.base_name(), std::slice::from_ref(file)),
-            Wish::Unload(_) | Wish::Rollback => {}
+            Wish::Import { file, .. } => vec![alone(file)],
+            Wish::Unload(_) | Wish::Rollback => Vec::new(),
         }
-        sources
+    }
+
+    /// More than it will take in the store, where it is kept as its sources and as its modules.
+    pub fn room(&self) -> usize {
+        let files = self.sources().into_iter().flat_map(|(_, files)| files);
+        (64 << 10) + 4 * files.map(|file| file.text.len()).sum::<usize>()
     }
 }

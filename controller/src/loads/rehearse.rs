@@ -169,6 +169,8 @@ impl Controller {
             let calls_c = without.natives.take().is_some_and(|natives| !natives.0.is_empty());
             (without.gate, without.timing, without.bus) = (Gate::Empty, None, None);
             without.simulation.stand_in_for_devices(&without.machine.plant);
+            // What is rehearsed after a restart is the plant as it will be resumed.
+            without.machine.end_pause();
             without.machine.outbox.clear();
             let (mut with, mut report) = (without.clone(), Report::default());
             if swap.change.program.serial != with.machine.program().serial + 1 {

@@ -1,19 +1,20 @@
-//! `source` and `diff`: the text that is running.
+//! `source` and `diff`: the text that is running, and whether the disk has another.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
 use serde_json::json;
 use similar::TextDiff;
-use tactus_bytecode::{Diagnostics, SourceFile};
+use tactus_bytecode::{Diagnostic, Diagnostics, SourceFile, Verified};
 use tactus_compiler::Optimise;
 
 use super::Loads;
 use crate::command::{Outcome, Reply};
 use crate::controller::Controller;
 use crate::files::{Files, has_extension, read_text};
-use crate::project::read_module;
+use crate::project::{InLibrary, NamedModule, Project, open_libraries, read_module};
 
 /// After this long a difference is given that is right, if not the shortest.
 const DIFF_TIME: Duration = Duration::from_secs(5);
@@ -36,7 +37,7 @@ impl Loads {
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
         if module.is_none() && self.module_named(&stem).is_none() {
             let included = modules.values().flat_map(|loaded| loaded.sources()).flat_map(|(_, module)| &module.files);
-            let mut others = self.outfit.source.iter().chain(included);
+            let mut others = self.outfit.texts().iter().chain(included);
             if let Some(file) = others.find(|file| path.file_name().is_some_and(|name| name == file.base_name())) {
                 return Ok(vec![("running", vec![Arc::clone(file)])]);
             }
@@ -70,8 +71,49 @@ impl Controller {
         Ok(Reply::new(if text.is_empty() { format!("{path} is the same as what is running") } else { text }, json))
     }
 
-    pub fn source(&self, module: &str) -> Outcome {
-        let all = self.loads.lock().counterparts(module, None)?;
+    /// The files of a project that are not what is running, and the modules that it lacks.
+    pub fn differences_from(&self, project: &Project) -> Vec<String> {
+        let loads = self.loads.lock();
+        let (world, mut differences) = (loads.catalog.world(), Vec::new());
+        let texts = |module: &Verified| module.files.iter().map(|file| file.text.clone()).collect::<Vec<String>>();
+        differences.extend((*world.site != project.site).then(|| project.path.clone()));
+        for NamedModule { name, module } in &project.modules {
+            let running = loads.module_named(name).map(|name| world.modules[name].sources());
+            let is_same = matches!(running.as_deref(), Some([(_, only)]) if texts(only) == texts(module));
+            differences.extend((!is_same).then(|| module.files.first().map_or(name, |file| &file.name).clone()));
+        }
+        let is_listed = |name: &str| project.modules.iter().any(|each| each.name.eq_ignore_ascii_case(name));
+        let unlisted = world.modules.keys().filter(|name| !is_listed(name));
+        differences.extend(unlisted.map(|name| format!("the module {name}, which they lack")));
+        differences
+    }
+
+    /// What is wrong with each procedure that the running plant file names and that could not be bound.
+    pub fn unbound_procedures(&self) -> Vec<String> {
+        let outfit = Arc::clone(&self.loads.lock().outfit);
+        let lacking = outfit.field.libraries.iter().filter(|procedure| !outfit.natives.0.contains_key(&procedure.name));
+        let (_, unbound) = open_libraries(&lacking.cloned().collect::<Vec<InLibrary>>());
+        unbound.0.into_iter().map(|error| error.message).collect()
+    }
+
+    fn stored_source(&self, digits: &str) -> Result<Texts, Diagnostics> {
+        let (hashes, files): (BTreeSet<String>, Texts) = self.require_store()?.sources(digits)?.into_iter().unzip();
+        let problem = match hashes.len() {
+            1 => return Ok(files),
+            0 => "no stored source has",
+            _ => "several sources have",
+        };
+        Err(Diagnostic::error(format!("{problem} a SHA-256 that starts with `{digits}`"))
+            .hint("`history` has them")
+            .into())
+    }
+
+    /// That of a running module, or a stored one by its hash.
+    pub fn source(&self, module: Option<&str>, sha256: Option<&str>) -> Outcome {
+        let all = match sha256 {
+            Some(digits) => vec![("stored", self.stored_source(&digits.to_ascii_lowercase())?)],
+            None => self.loads.lock().counterparts(module.unwrap_or(""), None)?,
+        };
         let files: Vec<(&str, &Arc<SourceFile>)> =
             all.iter().flat_map(|(what, files)| files.iter().map(move |file| (*what, file))).collect();
         let text = match files[..] {

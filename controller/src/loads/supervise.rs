@@ -4,10 +4,10 @@ use tactus_loader::Live;
 use tactus_vm::{Generation, Millis};
 
 use super::order::{Order, Wish};
-use super::{Loads, Planned};
+use super::{Fate, Loads, Planned};
 use crate::controller::Controller;
 use crate::core::{Gate, Swap};
-use crate::journal::Kind;
+use crate::entries::Kind;
 
 const SWEEP_EVERY: Millis = Millis(1_000);
 
@@ -37,8 +37,8 @@ impl Controller {
         if let Some(trial) = loads.trial {
             let faulted = self.journal().newest_fault.filter(|(code, _)| *code >= trial.generation);
             match faulted {
-                Some((_, job)) => self.reject(loads, trial.generation, &format!("job {job} faulted in its code")),
-                None if trial.until <= now => self.reject(loads, trial.generation, "its time was up"),
+                Some((_, job)) => _ = self.reject(loads, trial.generation, &format!("job {job} faulted in its code")),
+                None if trial.until <= now => _ = self.reject(loads, trial.generation, "its time was up"),
                 None => {}
             }
         }
@@ -54,18 +54,31 @@ impl Controller {
         self.link.with(move |core| core.wake_at = due);
     }
 
-    fn reject(&self, loads: &mut Loads, generation: Generation, why: &str) {
+    /// Says whether it could be done.
+    fn reject(&self, loads: &mut Loads, generation: Generation, why: &str) -> bool {
         let order = Order::new("the trial", &format!("rollback: {why}"), Wish::Rollback);
-        let outcome = match self.carry_out(loads, &order, true) {
-            Ok((plan, _)) => {
-                plan.warnings.iter().for_each(|warning| self.say(Kind::Alarm, &format!("after the trial: {warning}")));
-                "is rolled back".to_owned()
+        let rolled_back = self.carry_out(loads, &order, true).map(|(plan, fate)| {
+            plan.warnings.iter().for_each(|warning| self.say(Kind::Alarm, &format!("after the trial: {warning}")));
+            if let Fate::Made(made, change) = fate {
+                self.audit_as(&order.who, &order.what, &format!("rolled back, as generation {made}"), change);
             }
-            Err(refusal) => format!("COULD NOT BE rolled back ({})", refusal.summary()),
-        };
+        });
         loads.trial = None;
         self.set_wake(loads);
+        let outcome = match &rolled_back {
+            Ok(()) => "is rolled back".to_owned(),
+            Err(refusal) => format!("COULD NOT BE rolled back ({})", refusal.summary()),
+        };
         self.say(Kind::Alarm, &format!("the trial of generation {generation} {outcome}: {why}"));
+        rolled_back.is_ok()
+    }
+
+    /// Says whether the plant is now on no code that was never confirmed.
+    pub fn end_trial_at_restart(&self) -> bool {
+        let mut loads = self.loads.lock();
+        loads
+            .trial
+            .is_none_or(|trial| self.reject(&mut loads, trial.generation, "it was not confirmed before the restart"))
     }
 
     /// Not while a load waits, which would then be out of date.
@@ -84,7 +97,7 @@ impl Controller {
 
     pub(super) fn wait(&self, loads: &mut Loads, order: Order, planned: Planned, swap: Box<Swap>) {
         let gate = order.when.clone().map_or(Gate::Empty, |moment| Gate::Waiting(moment, swap));
-        loads.waiting = Some((order, planned));
+        (loads.waiting, loads.waits) = (Some((order, planned)), loads.waits + 1);
         self.link.with(move |core| {
             core.gate = gate;
             core.try_gate();
@@ -92,7 +105,7 @@ impl Controller {
     }
 
     /// Takes note of the waiting load if its moment has come, and says whether it has.
-    pub(super) fn land_waiting(&self, loads: &mut Loads) -> bool {
+    pub fn land_waiting(&self, loads: &mut Loads) -> bool {
         let passed = |core: &mut crate::core::Core| {
             matches!(core.gate, Gate::Passed(..)).then(|| std::mem::take(&mut core.gate))
         };
@@ -105,13 +118,15 @@ impl Controller {
         let (Some((order, planned)), Gate::Passed(outcome, swap)) = (loads.waiting.take(), gate) else { return false };
         match outcome {
             Ok(at) => {
-                let (generation, moment) = (loads.record(&order, planned, *swap, at), order.when.iter());
+                let change = loads.record(&order, planned, *swap, at);
+                let (generation, moment) = (loads.generation(), order.when.iter());
                 let moment: String = moment.map(|moment| format!(", as {moment}")).collect();
                 self.journal().say(
                     at,
                     Kind::Notice,
                     &format!("generation {generation} is loaded{moment}: {}", order.what),
                 );
+                self.audit_as(&order.who, &order.what, &format!("loaded as generation {generation}{moment}"), change);
                 self.set_wake(loads);
             }
             Err(stale) => self.drop_waiting(&order, &planned.prepared.explain(&loads.catalog, &stale).message),

@@ -2,83 +2,28 @@
 
 mod modules;
 mod node;
+mod outside;
 mod procedures;
+mod settings;
 mod tags;
 mod wiring;
 
-use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
 use tactus_bytecode::{Diagnostic, Diagnostics, Place, SourceFile, tag_key};
 use tactus_compiler::Optimise;
-use tactus_hal::{Device, Model, Serial, Wired};
+use tactus_hal::{Device, Model, Wired};
 use tactus_loader::Site;
-use tactus_vm::Millis;
 
 pub use modules::{NamedModule, read_module};
-use node::{Entry, Keys, Node, noted};
+use node::{Keys, Node};
+pub(crate) use outside::Outside;
 pub(crate) use procedures::{InLibrary, open_libraries};
+use settings::read_streams;
+pub(crate) use settings::{Restart, Settings, Stream};
 
-use crate::files::{Disk, Files, folder_of, has_extension, join, read_text};
-
-/// What holds from start to stop: a load does not change it.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Settings {
-    pub heartbeat: Millis,
-    pub phase_budget: u32,
-    pub alarm_priority: u8,
-    pub realtime_priority: Option<u8>,
-    pub lock_memory: bool,
-    /// Any other stream is the operator.
-    pub streams: BTreeMap<i32, Stream>,
-}
-
-impl Default for Settings {
-    fn default() -> Settings {
-        Settings {
-            heartbeat: Millis(100),
-            phase_budget: 1_000_000,
-            alarm_priority: 3,
-            realtime_priority: None,
-            lock_memory: false,
-            streams: BTreeMap::new(),
-        }
-    }
-}
-
-impl Settings {
-    /// The keys that differ.
-    pub fn differences(&self, other: &Settings) -> Vec<&'static str> {
-        let keys = [
-            ("heartbeat", self.heartbeat != other.heartbeat),
-            ("phase_budget", self.phase_budget != other.phase_budget),
-            ("realtime_priority", self.realtime_priority != other.realtime_priority),
-            ("lock_memory", self.lock_memory != other.lock_memory),
-            ("alarm_priority", self.alarm_priority != other.alarm_priority),
-            ("streams", !self.streams.keys().eq(other.streams.keys()) || !self.stream_names().eq(other.stream_names())),
-        ];
-        keys.into_iter().filter(|(_, differs)| *differs).map(|(key, _)| key).collect()
-    }
-
-    /// Without their folders, as a plant file may be loaded from another.
-    fn stream_names(&self) -> impl Iterator<Item = Stream> {
-        self.streams.values().map(|stream| match stream {
-            Stream::File(path) => Stream::File(path.file_name().unwrap_or_default().into()),
-            port => port.clone(),
-        })
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Stream {
-    File(std::path::PathBuf),
-    /// With `crlf`, each new line is sent as CR and LF.
-    Port {
-        serial: Serial,
-        crlf: bool,
-    },
-}
+use crate::files::{Disk, Files, Sent, absolute, folder_of, has_extension, join, read_text, reason, unreadable};
 
 /// What the plant file says of the world outside the machine. Tags are by name.
 #[derive(Clone, Debug, Default)]
@@ -87,6 +32,7 @@ pub(crate) struct Field {
     pub devices: Vec<Device>,
     pub wired: Vec<(String, Wired)>,
     pub libraries: Vec<InLibrary>,
+    pub outside: Vec<(Outside, Place)>,
 }
 
 impl Field {
@@ -101,6 +47,7 @@ impl Field {
             devices: both(&self.devices, &other.devices, |device| &device.name),
             wired: both(&self.wired, &other.wired, |(name, _)| name),
             libraries: both(&self.libraries, &other.libraries, |procedure| &procedure.name),
+            outside: [&self.outside[..], &other.outside].concat(),
         }
     }
 }
@@ -109,7 +56,8 @@ impl Field {
 pub struct Project {
     /// The plant file, or the one source.
     pub(crate) path: String,
-    pub(crate) source: Option<Arc<SourceFile>>,
+    /// The plant file and its tag list, where there are such.
+    pub(crate) texts: Vec<Arc<SourceFile>>,
     pub(crate) settings: Settings,
     pub(crate) site: Site,
     pub(crate) field: Field,
@@ -122,16 +70,37 @@ pub struct Project {
 impl Project {
     /// `path` is a folder that holds `plant.toml`, a plant file, or one module.
     pub fn open(path: &str) -> Result<Project, Diagnostics> {
-        if !Path::new(path).is_dir() {
-            let (path, disk) = (join("", path), Disk::default());
-            return if has_extension(&path, "toml") { Project::read(&disk, &path) } else { Project::of_module(&path) };
+        let path = Project::locate(path)?;
+        if has_extension(&path, "toml") { Project::read(&Disk::default(), &path) } else { Project::of_module(&path) }
+    }
+
+    /// The plant file, or the one module, that such a path stands for.
+    pub(crate) fn locate(path: &str) -> Result<String, Diagnostics> {
+        match (Path::new(path).metadata().map(|found| found.is_dir()), join(path, "plant.toml")) {
+            (Err(why), _) => Err(unreadable(&join("", path), &reason(&why)).into()),
+            (Ok(false), _) => Ok(join("", path)),
+            (Ok(true), plant_file) if Path::new(&plant_file).exists() => Ok(plant_file),
+            (Ok(true), _) => {
+                let error = Diagnostic::error(format!("the folder {path} has no plant.toml"));
+                Err(error.hint("name a project's folder, or one source file").into())
+            }
         }
-        let plant_file = join(path, "plant.toml");
-        if !Path::new(&plant_file).exists() {
-            let error = Diagnostic::error(format!("the folder {path} has no plant.toml"));
-            return Err(error.hint("name a project's folder, or one source file").into());
-        }
-        Project::read(&Disk::default(), &plant_file)
+    }
+
+    /// What is on the disk at a path from [`Project::locate`], with nothing translated.
+    pub(crate) fn without_modules(path: &str) -> Result<Project, Diagnostics> {
+        if has_extension(path, "toml") { Project::plant_only(&Disk::default(), path) } else { Ok(Project::default()) }
+    }
+
+    /// Likewise, from the texts that one has had.
+    pub(crate) fn of_texts(texts: &[Arc<SourceFile>], home: &str) -> Result<Project, Diagnostics> {
+        let files = texts.iter().map(|file| (file.name.clone(), file.text.clone().into_bytes())).collect();
+        Project::plant_only(&Sent { home: home.to_owned(), files }, texts.first().map_or("", |file| &file.name))
+    }
+
+    fn plant_only(files: &dyn Files, path: &str) -> Result<Project, Diagnostics> {
+        let (mut project, _) = Project::read_plant(files, path)?;
+        project.warnings.check().map(|()| project)
     }
 
     fn of_module(path: &str) -> Result<Project, Diagnostics> {
@@ -152,12 +121,21 @@ impl Project {
     }
 
     pub(crate) fn read(files: &dyn Files, path: &str) -> Result<Project, Diagnostics> {
+        let (mut project, modules) = Project::read_plant(files, path)?;
+        let mut found = std::mem::take(&mut project.warnings);
+        modules.into_iter().for_each(|(name, place)| project.add_module(files, &name, place, &mut found));
+        found.check()?;
+        Ok(Project { warnings: found, ..project })
+    }
+
+    /// With the modules that it lists. Its errors are among its warnings.
+    fn read_plant(files: &dyn Files, path: &str) -> Result<(Project, Vec<(String, Place)>), Diagnostics> {
         let source = read_text(files, path)?;
         let top = Node::parse(&source)?;
-        let mut project = Project { path: path.to_owned(), source: Some(source), ..Project::default() };
+        let mut project = Project { path: path.to_owned(), texts: vec![source], ..Project::default() };
         let (mut modules, mut found) = (Vec::new(), Diagnostics::default());
         if let Some(mut keys) = Keys::of(top, &mut found) {
-            project.read_settings(&mut keys);
+            project.settings = Settings::read(&mut keys);
             modules = keys.get("modules", |node| node.list(Node::placed_text)).unwrap_or_default();
             let start = keys.get("start", |node| node.list(Node::placed_text)).unwrap_or_default();
             project.start = start.into_iter().map(|(text, place)| (text, Some(place))).collect();
@@ -165,30 +143,13 @@ impl Project {
             keys.finish("the plant file");
         }
         found.0.sort_by_key(|error| error.place.as_ref().map(|place| (place.file.name != path, place.line())));
-        modules.into_iter().for_each(|(name, place)| project.add_module(files, &name, place, &mut found));
-        found.check()?;
-        Ok(Project { warnings: found, ..project })
-    }
-
-    fn read_settings(&mut self, keys: &mut Keys<'_>) {
-        let settings = &mut self.settings;
-        let heartbeat = keys.get("heartbeat", |node| match node.duration()? {
-            period @ Millis(1..=86_400_000) => Ok(period),
-            _ => Err(node.error("the heartbeat is from 1ms to 24h")),
-        });
-        settings.heartbeat = heartbeat.unwrap_or(settings.heartbeat);
-        settings.phase_budget =
-            keys.get("phase_budget", |node| node.whole(1..=u32::MAX)).unwrap_or(settings.phase_budget);
-        let alarm_priority = keys.get("alarm_priority", |node| node.whole(0..=255));
-        settings.alarm_priority = alarm_priority.map_or(settings.alarm_priority, |priority| priority as u8);
-        settings.realtime_priority =
-            keys.get("realtime_priority", |node| node.whole(1..=99)).map(|priority| priority as u8);
-        settings.lock_memory = keys.get("lock_memory", Node::flag).unwrap_or(false);
+        Ok((Project { warnings: found, ..project }, modules))
     }
 
     fn read_site(&mut self, files: &dyn Files, keys: &mut Keys<'_>) {
         let (folder, mut devices) = (folder_of(&self.path), wiring::Devices::default());
-        let absolute = |name: &str| files.absolute(&join(folder, name)).to_string_lossy().into_owned();
+        let home = files.home().unwrap_or(folder);
+        let absolute = |name: &str| absolute(home, name).to_string_lossy().into_owned();
         devices.read(keys.entries("devices"), &absolute, keys.found);
         self.settings.streams = read_streams(keys.entries("streams"), &mut devices, &absolute, keys.found);
         let list = keys.get("tags_file", |node| {
@@ -196,6 +157,7 @@ impl Project {
         });
         let mut entries = keys.entries("tags");
         entries.extend(list.iter().flat_map(|file| tags::listed(file, keys.found)));
+        self.texts.extend(list);
         let (field, others) = (&mut self.field, &mut self.site.other_settings);
         for tags::Tag { definition, model, wired, .. } in tags::read(entries, &mut devices, keys.found) {
             let name = &definition.spec.name;
@@ -213,10 +175,14 @@ impl Project {
         others
             .extend(field.devices.iter().map(|device| (format!("the device {}", device.name), format!("{device:?}"))));
 
-        let procedures = procedures::read(keys.entries("procedures"), files, folder, keys.found);
+        let procedures = procedures::read(keys.entries("procedures"), home, keys.found);
         let named = |name: &str| format!("the procedure {name}");
         others.extend(procedures.all.iter().map(|(name, procedure)| (named(name), format!("{procedure:?}"))));
-        for InLibrary { name, library, symbol, convention, .. } in &procedures.in_libraries {
+        field.outside = devices.outside;
+        for InLibrary { name, library, symbol, convention, library_place, .. } in &procedures.in_libraries {
+            field
+                .outside
+                .push((Outside::Function(library.clone(), symbol.clone(), *convention), library_place.clone()));
             others.insert(named(name), format!("{library:?} {symbol} {convention:?}"));
         }
         (self.site.procedures, field.libraries) = (procedures.all, procedures.in_libraries);
@@ -235,36 +201,4 @@ impl Project {
             })),
         }
     }
-}
-
-fn read_streams(
-    entries: Vec<Entry>,
-    devices: &mut wiring::Devices,
-    absolute: &dyn Fn(&str) -> String,
-    found: &mut Diagnostics,
-) -> BTreeMap<i32, Stream> {
-    let mut streams = BTreeMap::new();
-    for Entry { key, place, node } in entries {
-        let Ok(number) = key.parse() else {
-            found.push(Diagnostic::error(format!("`{key}` is not a number for DEVIN and DEVOUT")).at(place));
-            continue;
-        };
-        if !node.is_table() {
-            noted(node.choice(&[("operator", ())]), found);
-        } else if let Some(mut keys) = Keys::of(node, found) {
-            let stream = match keys.has("file") {
-                true => keys.get("file", Node::text).map(|file| Stream::File(absolute(&file).into())),
-                false => {
-                    keys.node("file");
-                    let serial =
-                        devices.serial(&mut keys, &format!("stream {key} has no `file`, and"), false, absolute);
-                    let crlf = keys.get("crlf", Node::flag).unwrap_or(false);
-                    serial.map(|serial| Stream::Port { serial, crlf })
-                }
-            };
-            streams.extend(stream.map(|stream| (number, stream)));
-            keys.finish("this stream");
-        }
-    }
-    streams
 }

@@ -8,7 +8,7 @@ use tactus_hal::{Convention, Native, Natives};
 use tactus_vm::{Builtin, Procedure};
 
 use super::node::{Entry, Keys, Node};
-use crate::files::{Files, join};
+use crate::files::absolute;
 
 /// A procedure in a library that has not been opened yet.
 #[derive(Clone, Debug)]
@@ -18,6 +18,7 @@ pub(crate) struct InLibrary {
     pub symbol: String,
     pub convention: Convention,
     place: Place,
+    pub library_place: Place,
 }
 
 #[derive(Default)]
@@ -26,7 +27,7 @@ pub(super) struct Procedures {
     pub in_libraries: Vec<InLibrary>,
 }
 
-pub(super) fn read(entries: Vec<Entry>, files: &dyn Files, folder: &str, found: &mut Diagnostics) -> Procedures {
+pub(super) fn read(entries: Vec<Entry>, home: &str, found: &mut Diagnostics) -> Procedures {
     let builtins: Vec<(&str, Builtin)> = Builtin::all().map(|builtin| (builtin.name(), builtin)).collect();
     let mut procedures = Procedures::default();
     for Entry { key, place, node } in entries {
@@ -36,16 +37,18 @@ pub(super) fn read(entries: Vec<Entry>, files: &dyn Files, folder: &str, found: 
             keys.get("builtin", |node| node.choice(&builtins)).map(Procedure::Builtin)
         } else {
             keys.node("builtin");
-            let library = keys.require("library", &format!("the procedure {key}"), Node::text).map(|library| {
-                // A bare name that is not beside the plant file is for the system to find, as in "libm.so.6".
-                let beside = files.absolute(&join(folder, &library));
-                if library.contains('/') || beside.exists() { beside } else { library.into() }
-            });
+            let library =
+                keys.require("library", &format!("the procedure {key}"), Node::placed_text).map(|(library, place)| {
+                    // A bare name that is not beside the plant file is for the system to find, as in "libm.so.6".
+                    let beside = absolute(home, &library);
+                    (if library.contains('/') || beside.exists() { beside } else { library.into() }, place)
+                });
             let symbol = keys.get("symbol", Node::text).unwrap_or(key);
             let doubles = keys.get("doubles", |node| node.whole(1..=4));
             let convention = doubles.map_or(Convention::Registers, |count| Convention::Doubles(count as usize));
             let (name, place) = (name.clone(), place.clone());
-            procedures.in_libraries.extend(library.map(|library| InLibrary {
+            procedures.in_libraries.extend(library.map(|(library, library_place)| InLibrary {
+                library_place,
                 name,
                 library,
                 symbol,
@@ -62,9 +65,10 @@ pub(super) fn read(entries: Vec<Entry>, files: &dyn Files, folder: &str, found: 
     procedures
 }
 
-pub(crate) fn open_libraries(procedures: &[InLibrary]) -> Result<Natives, Diagnostics> {
+/// Those that can be bound, and what is wrong with the others.
+pub(crate) fn open_libraries(procedures: &[InLibrary]) -> (Natives, Diagnostics) {
     let (mut natives, mut found) = (Natives::default(), Diagnostics::default());
-    for InLibrary { name, library, symbol, convention, place } in procedures {
+    for InLibrary { name, library, symbol, convention, place, .. } in procedures {
         match Native::open(library, symbol, *convention) {
             Ok(native) => _ = natives.0.insert(name.clone(), native),
             Err(why) => {
@@ -72,5 +76,5 @@ pub(crate) fn open_libraries(procedures: &[InLibrary]) -> Result<Natives, Diagno
             }
         }
     }
-    found.check().map(|()| natives)
+    (natives, found)
 }

@@ -7,6 +7,7 @@ use tactus_bytecode::{Diagnostic, Diagnostics, Place};
 use tactus_hal::{Area, Coding, Device, Format, Line, Parity, Point, Serial, Span, Wired};
 use tactus_vm::plant::{TagKind, TagSpec, Wiring};
 
+use super::Outside;
 use super::node::{Entry, Keys, Node, Read, noted};
 
 const FORMATS: [(&str, Format); 5] =
@@ -25,6 +26,7 @@ type Claim = (u16, String, Place);
 pub(super) struct Devices {
     /// By name. One whose settings are wrong is there without them, so that its tags are not blamed too.
     pub all: BTreeMap<String, Option<Device>>,
+    pub outside: Vec<(Outside, Place)>,
     /// By port: its settings, and where they are given. A stream's port is its alone.
     ports: BTreeMap<String, (Option<Serial>, Place)>,
     /// By line, unit, area and address.
@@ -63,6 +65,7 @@ impl Devices {
         let echo = modbus && keys.get("echo", Node::flag).unwrap_or(false);
         let (typed, place) = port?;
         let serial = Serial { port: absolute(&typed), baud, parity, stop_bits, echo };
+        self.outside.push((Outside::Port(serial.port.clone()), place.clone()));
         match self.ports.insert(serial.port.clone(), (modbus.then(|| serial.clone()), place.clone())) {
             Some((other, there)) if !modbus || other.as_ref() != Some(&serial) => {
                 let why = if modbus && other.is_some() {
@@ -85,7 +88,10 @@ impl Devices {
             keys.require("driver", &whose, |node| node.choice(&[("modbus-rtu", true), ("modbus-tcp", false)]))?;
         let line = match is_serial {
             true => self.serial(&mut keys, &whose, true, absolute).map(Line::Serial),
-            false => keys.require("address", &whose, address).map(Line::Tcp),
+            false => keys.require("address", &whose, address).map(|(address, place)| {
+                self.outside.push((Outside::Address(address.clone()), place));
+                Line::Tcp(address)
+            }),
         };
         let unit = keys.get("unit", |node| node.whole(if is_serial { 1..=247 } else { 0..=255 })).unwrap_or(1) as u8;
         let scan = keys.get("scan", |node| time(node, 0)).unwrap_or(Duration::from_millis(100));
@@ -218,10 +224,12 @@ fn is_keep(node: &Node) -> bool {
     node.text().is_ok_and(|text| text.eq_ignore_ascii_case("keep"))
 }
 
-fn address(node: &Node) -> Read<String> {
+fn address(node: &Node) -> Read<(String, Place)> {
     let text = node.text()?;
     match text.rsplit_once(':') {
-        Some((host, port)) if !host.is_empty() && port.parse::<u16>().is_ok_and(|port| port > 0) => Ok(text),
+        Some((host, port)) if !host.is_empty() && port.parse::<u16>().is_ok_and(|port| port > 0) => {
+            Ok((text, node.place.clone()))
+        }
         _ => Err(node.error(format!("`{text}` is not a host and a port, such as \"192.168.0.10:502\""))),
     }
 }

@@ -49,7 +49,6 @@ pub struct Tag {
     /// How many times it is listed in checks.
     #[serde(skip)]
     pub(super) watchers: u32,
-    /// Whether it was in alarm when that was last reported.
     pub(super) alarmed: bool,
     /// Its position has been set, so it has no way to travel.
     pub(super) placed: bool,
@@ -260,6 +259,11 @@ impl Tag {
     pub fn in_alarm(&self) -> bool {
         const FORCED: u32 = 0b10;
         !self.removed && self.flag(Attribute::Al, self.status() & !FORCED != 0)
+    }
+
+    /// Whether it was in alarm when that was last reported.
+    pub fn is_alarmed(&self) -> bool {
+        self.alarmed
     }
 
     /// Its name, and why it is in alarm or that it is not.

@@ -1,4 +1,4 @@
-//! `alarms`, `ack` and `log`.
+//! `alarms` and `ack`.
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
@@ -15,7 +15,7 @@ fn describe(id: u64, alarm: &Alarm) -> ([String; 5], Json) {
     let state = match (alarm.active, alarm.acknowledged, &alarm.cause) {
         (true, false, _) => "ACTIVE",
         (true, true, _) => "active, acknowledged",
-        (false, _, Cause::Tag(_) | Cause::Device(_)) => "returned",
+        (false, _, Cause::Tag(_) | Cause::Device(_) | Cause::Store) => "returned",
         (false, _, _) => "NEW",
     };
     let whose = job.map(|job| format!("job {job}: ")).unwrap_or_default();
@@ -58,14 +58,11 @@ impl Controller {
             }
             ids.extend(meant.into_iter().filter(|(_, alarm)| !alarm.acknowledged).map(|(id, _)| id));
         }
+        let meant = journal.alarms.iter().filter(|(id, _)| ids.contains(id));
+        let old: Vec<String> = meant.map(|(id, alarm)| format!("alarm {id}, {:.200}", alarm.text)).collect();
+        let change = [format!("not acknowledged: {}", old.join("; ")), "acknowledged".to_owned()];
         ids.iter().for_each(|&id| journal.alarms.acknowledge(id));
-        Ok(Reply::new(format!("{} acknowledged", counted(ids.len(), "alarm")), json!({ "acknowledged": ids })))
-    }
-
-    pub(super) fn log(&self, last: usize) -> Reply {
-        let journal = self.journal();
-        let entries: Vec<_> = journal.entries.iter().skip(journal.entries.len().saturating_sub(last)).collect();
-        let lines: Vec<String> = entries.iter().map(ToString::to_string).collect();
-        Reply::new(lines.join("\n"), json!({ "entries": entries }))
+        Ok(Reply::new(format!("{} acknowledged", counted(ids.len(), "alarm")), json!({ "acknowledged": ids }))
+            .changing(change))
     }
 }

@@ -1,0 +1,36 @@
+//! What a plant file names outside the controller, and the rule that a load over HTTP brings none of it in.
+
+use std::path::PathBuf;
+
+use tactus_bytecode::{Diagnostic, Diagnostics, Place};
+use tactus_hal::Convention;
+
+use super::Project;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Outside {
+    Port(String),
+    Address(String),
+    File(PathBuf),
+    /// One library gives all that it links to, such as `system`, so each function is allowed by itself.
+    Function(PathBuf, String, Convention),
+}
+
+impl Project {
+    /// Refuses all that it names and `allowed` does not. `unread` is why the controller's own file allows nothing.
+    pub(crate) fn confine(&self, allowed: impl Fn(&Outside) -> bool, unread: Option<&str>) -> Result<(), Diagnostics> {
+        let refuse = |(outside, place): &(Outside, Place)| {
+            let what = match outside {
+                Outside::Port(_) => format!("the serial port {}", place.text()),
+                Outside::Address(_) => format!("the device address {}", place.text()),
+                Outside::File(_) => format!("the file {}", place.text()),
+                Outside::Function(_, symbol, _) => format!("`{symbol}` from the native library {}", place.text()),
+            };
+            let message =
+                format!("a load cannot bring in {what}: the plant file on the controller's disk does not allow it");
+            let hint = "put it in that file first. Ports, libraries and stream files are relative to that file";
+            Diagnostic::error(message).at(place.clone()).hint(unread.unwrap_or(hint))
+        };
+        Diagnostics(self.field.outside.iter().filter(|(outside, _)| !allowed(outside)).map(refuse).collect()).check()
+    }
+}

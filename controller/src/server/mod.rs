@@ -1,0 +1,228 @@
+//! The HTTP API: its routes, and what they answer.
+
+mod connections;
+mod guard;
+mod pace;
+mod tls;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::extract::{Request, State};
+use axum::http::{HeaderValue, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use axum::routing::post;
+use axum::{Extension, Json, Router};
+use base64::prelude::{BASE64_STANDARD, Engine};
+use parking_lot::Mutex;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use serde_json::json;
+use tokio::net::TcpListener;
+
+use connections::Peer;
+pub(crate) use guard::is_loopback;
+use guard::{Share, read_body, too_often};
+use pace::Pace;
+pub(crate) use tls::{Tls, certificates, cryptography};
+
+use crate::access::{Caller, Denial, Passwords, Role, hash_of, new_secret};
+use crate::command::{Command, Line, Origin, Reply};
+use crate::controller::Controller;
+use crate::entries::Kind;
+use crate::files::{Disk, Files, Sent, folder_of, join};
+
+pub(crate) const COMMANDS: &str = "/api/v1/commands";
+pub(crate) const LOGIN: &str = "/api/v1/login";
+pub(crate) const BACKUP: &str = "/api/v1/backup";
+
+/// The most that a body may hold, and how long it may take: an engineer's, another user's, and a login.
+pub(crate) const LOAD_BODY: (usize, Duration) = (96 << 20, Duration::from_secs(300));
+const COMMAND_BODY: (usize, Duration) = (512 << 10, Duration::from_secs(10));
+const LOGIN_BODY: (usize, Duration) = (8 << 10, Duration::from_secs(10));
+const LOGINS_EACH_SECOND: u32 = 10;
+
+#[derive(Default, Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Body {
+    pub command: String,
+    /// In base 64, by the paths that the command and its sources use.
+    pub files: Option<BTreeMap<String, String>>,
+    pub password: Option<String>,
+    pub current_password: Option<String>,
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Login {
+    pub user: String,
+    pub password: String,
+}
+
+pub(crate) struct Api {
+    controller: Arc<Controller>,
+    /// The name of the state folder's owner, and the hash of the token there.
+    owner: String,
+    owner_hash: String,
+    /// By user.
+    shares: Mutex<BTreeMap<String, Arc<Share>>>,
+    strangers: Pace,
+    logins: Pace,
+}
+
+struct Failure(StatusCode, String);
+
+impl Failure {
+    fn new(status: StatusCode, why: impl ToString) -> Failure {
+        Failure(status, why.to_string())
+    }
+}
+
+impl IntoResponse for Failure {
+    fn into_response(self) -> Response {
+        let mut response = (self.0, Json(json!({ "error": self.1 }))).into_response();
+        let extra: &[_] = match self.0 {
+            StatusCode::UNAUTHORIZED => &[(header::WWW_AUTHENTICATE, "Bearer")],
+            StatusCode::TOO_MANY_REQUESTS => &[(header::RETRY_AFTER, "1"), (header::CONNECTION, "close")],
+            _ => &[],
+        };
+        response
+            .headers_mut()
+            .extend(extra.iter().map(|(name, value)| (name.clone(), HeaderValue::from_static(value))));
+        response
+    }
+}
+
+type Answer = Result<Response, Failure>;
+
+fn parse<T: DeserializeOwned>(body: &[u8], form: &str) -> Result<T, Failure> {
+    serde_json::from_slice(body)
+        .map_err(|why| Failure::new(StatusCode::BAD_REQUEST, format!("the body is not {form}: {why}")))
+}
+
+/// Off the server's own thread.
+async fn work<T: Send + 'static>(work: impl FnOnce() -> Result<T, Failure> + Send + 'static) -> Result<T, Failure> {
+    let broken =
+        |_| Failure::new(StatusCode::INTERNAL_SERVER_ERROR, "the command failed inside tactus; the plant runs on");
+    tokio::task::spawn_blocking(work).await.map_err(broken)?
+}
+
+impl Api {
+    pub fn new(controller: Arc<Controller>, owner: String, token: &str) -> Arc<Api> {
+        let (strangers, logins) = (Pace::of(guard::REQUESTS_EACH_SECOND), Pace::of(LOGINS_EACH_SECOND));
+        Arc::new(Api { controller, owner, owner_hash: hash_of(token), shares: Mutex::default(), strangers, logins })
+    }
+
+    /// For ever.
+    pub async fn serve(self: Arc<Api>, listener: TcpListener, tls: Option<Tls>) {
+        let routes = Router::new().route(COMMANDS, post(command)).route(LOGIN, post(login)).route(BACKUP, post(backup));
+        let router = routes.layer(axum::middleware::from_fn(guard::every_request)).with_state(self);
+        connections::accept(listener, tls.map(Arc::new), router).await;
+    }
+
+    fn who(&self, caller: &Caller) -> String {
+        caller.user.as_ref().map_or_else(|| self.owner.clone(), |(name, _)| format!("{name}@{}", caller.address))
+    }
+
+    fn require(&self, caller: &Caller, needed: Role, line: &str) -> Result<(), Failure> {
+        if caller.role >= needed {
+            return Ok(());
+        }
+        let why = format!("that needs the role {}, and {} is {}", needed.name(), self.who(caller), caller.role.name());
+        self.controller.say(Kind::Notice, &format!("refused: {:.200}: {why}", line.trim()));
+        Err(Failure::new(StatusCode::FORBIDDEN, why))
+    }
+
+    /// Only the state folder's owner, who can read them anyway, may name files in the project's folder.
+    fn files(&self, caller: &Caller, sent: Option<BTreeMap<String, String>>) -> Result<Box<dyn Files>, Failure> {
+        let home = folder_of(&self.controller.path);
+        if sent.is_none() && caller.user.is_none() {
+            return Ok(Box::new(Disk::confined_to(home)));
+        }
+        let files = sent.into_iter().flatten().map(|(path, text)| match BASE64_STANDARD.decode(text) {
+            Ok(bytes) => Ok((join("", &path), bytes)),
+            Err(why) => Err(Failure::new(StatusCode::BAD_REQUEST, format!("the file {path} is not in base 64: {why}"))),
+        });
+        Ok(Box::new(Sent { home: home.to_owned(), files: files.collect::<Result<_, Failure>>()? }))
+    }
+
+    fn respond(&self, caller: &Caller, body: &[u8]) -> Answer {
+        let Body { command: line, files, password: new, current_password: current } =
+            parse(body, r#"{"command": "..."}"#)?;
+        if line.len() > COMMAND_BODY.0 {
+            return Err(Failure::new(StatusCode::PAYLOAD_TOO_LARGE, "the command is too long"));
+        }
+        let command = Line::read(&line).map_err(|why| Failure::new(StatusCode::BAD_REQUEST, why))?.command;
+        self.require(caller, command.needs(), &line)?;
+        let (who, files, passwords) = (self.who(caller), self.files(caller, files)?, Passwords { new, current });
+        let origin = Origin { caller: Some(caller), passwords, ..Origin::local(&who, &*files, &line) };
+        let Reply { text, mut json, .. } = self
+            .controller
+            .execute(&command, &origin)
+            .map_err(|refusal| Failure::new(StatusCode::CONFLICT, refusal))?;
+        json["text"] = text.into();
+        Ok(Json(json).into_response())
+    }
+}
+
+async fn command(State(api): State<Arc<Api>>, Extension(peer): Extension<Peer>, request: Request) -> Answer {
+    let (head, body) = request.into_parts();
+    let (caller, permit) = api.admit(&head.headers, &peer).await?;
+    let (most, within) = if caller.role == Role::Engineer { LOAD_BODY } else { COMMAND_BODY };
+    // A command that is slow to come must not keep the user's others waiting. A load's files are too large for that.
+    let is_small = axum::body::HttpBody::size_hint(&body).upper().is_some_and(|size| size <= COMMAND_BODY.0 as u64);
+    let (turns, kept) = (Arc::clone(permit.semaphore()), Some(permit).filter(|_| !is_small));
+    let body = read_body(body, most, if is_small { COMMAND_BODY.1 } else { within }).await?;
+    let permit = match kept {
+        Some(permit) => permit,
+        None => turns.acquire_owned().await.map_err(|_| too_often())?,
+    };
+    // The credential may have been revoked meanwhile.
+    let caller = api.identify(&head.headers, &peer)?;
+    work(move || (api.respond(&caller, &body), permit).0).await
+}
+
+async fn login(State(api): State<Arc<Api>>, Extension(peer): Extension<Peer>, request: Request) -> Answer {
+    let port =
+        request.headers().get(header::HOST).and_then(|host| host.to_str().ok()?.rsplit_once(':')?.1.parse().ok());
+    let body = read_body(request.into_body(), LOGIN_BODY.0, LOGIN_BODY.1).await?;
+    let Login { user, password } = parse(&body, r#"{"user": "...", "password": "..."}"#)?;
+    let denied = |denial: Denial| match denial {
+        Denial::Wrong { .. } => Failure::new(StatusCode::UNAUTHORIZED, denial),
+        Denial::Locked(_) => Failure::new(StatusCode::TOO_MANY_REQUESTS, denial),
+    };
+    // One who is locked out takes no turn from the others.
+    if let Err(denial) = api.controller.may_try_password(&user, peer.address) {
+        tokio::time::sleep(pace::WAIT).await;
+        return Err(denied(denial));
+    } else if !api.logins.turn().await {
+        return Err(too_often());
+    }
+    work(move || {
+        let token = new_secret().map_err(|why| Failure::new(StatusCode::INTERNAL_SERVER_ERROR, why))?;
+        let (role, seconds) = api.controller.log_in(&user, &password, peer.address, &token).map_err(denied)?;
+        let (port, secure): (u16, _) = (port.unwrap_or(0), if peer.tls.is_some() { "; Secure" } else { "" });
+        let cookie =
+            format!("{}-{port}={token}; Max-Age={seconds}; Path=/; HttpOnly; SameSite=Strict{secure}", guard::COOKIE);
+        let reply = json!({ "token": token, "role": role.name(), "expires_in_s": seconds, "text": token });
+        Ok(([(header::SET_COOKIE, cookie)], Json(reply)).into_response())
+    })
+    .await
+}
+
+async fn backup(State(api): State<Arc<Api>>, Extension(peer): Extension<Peer>, request: Request) -> Answer {
+    let (caller, permit) = api.admit(request.headers(), &peer).await?;
+    let file = work(move || {
+        api.require(&caller, Command::Backup { file: String::new() }.needs(), "backup")?;
+        (api.controller.backup(&api.who(&caller)), permit)
+            .0
+            .map_err(|refusal| Failure::new(StatusCode::CONFLICT, refusal))
+    });
+    let file = file.await?;
+    let length = file.metadata().map_err(|why| Failure::new(StatusCode::INTERNAL_SERVER_ERROR, why))?.len();
+    let bytes = tokio_util::io::ReaderStream::with_capacity(tokio::fs::File::from_std(file), 256 << 10);
+    let headers =
+        [(header::CONTENT_TYPE, "application/vnd.sqlite3".to_owned()), (header::CONTENT_LENGTH, length.to_string())];
+    Ok((headers, axum::body::Body::from_stream(bytes)).into_response())
+}
