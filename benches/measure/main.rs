@@ -1,6 +1,8 @@
 //! The benchmarks of `docs/performance.md`. `cargo bench` runs them all, and `cargo bench -- lua` one.
 
 mod beat;
+mod checkpoint;
+mod flood;
 mod loads;
 mod lua;
 mod modbus;
@@ -12,7 +14,7 @@ use tactus_controller::{Devices, Live, Project, Storage, Terminal};
 use tempfile::TempDir;
 
 fn main() {
-    let all: [(&str, fn()); 7] = [
+    let all: [(&str, fn()); 9] = [
         ("lua", lua::compare),
         ("scale", beat::scale),
         ("lateness", beat::lateness),
@@ -20,6 +22,8 @@ fn main() {
         ("size", translation::size),
         ("loads", loads::soak),
         ("modbus", modbus::compare),
+        ("checkpoint", checkpoint::cost),
+        ("flood", flood::lateness),
     ];
     let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     for (name, run) in all.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|word| word == name)) {

@@ -2,13 +2,13 @@
 //!
 //! `run`, `sim` and a rehearsal share this one beat.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use tactus_hal::{Board, Bus, Driver, Models, Natives, Simulation};
 use tactus_vm::{Change, Foreign, JobNo, Machine, Meter, Millis, Now, Stale, Value};
 
 use crate::checkpoint::Halt;
+use crate::streams::Bookmarks;
 use crate::timing::Timing;
 
 #[derive(Clone, Debug)]
@@ -22,8 +22,7 @@ pub(crate) struct Core {
     pub gate: Gate,
     /// When the supervisor next has something to do, whatever else happens.
     pub wake_at: Option<Millis>,
-    /// By stream: how far its file has been read.
-    pub read_to: BTreeMap<i32, u64>,
+    pub bookmarks: Bookmarks,
     /// From a warm restart until `resume`.
     pub paused: Option<Halt>,
     /// Only on the wall clock.
@@ -71,8 +70,8 @@ impl Foreign for Skipped {
 impl Core {
     pub fn new(machine: Machine) -> Core {
         let (simulation, natives) = (Simulation::default(), Some(Natives::default()));
-        let (bus, gate, wake_at, read_to, paused, timing) = Default::default();
-        Core { machine, simulation, bus, natives, gate, wake_at, read_to, paused, timing }
+        let (bus, gate, wake_at, bookmarks, paused, timing) = Default::default();
+        Core { machine, simulation, bus, natives, gate, wake_at, bookmarks, paused, timing }
     }
 
     /// Leaves an empty one in its place.

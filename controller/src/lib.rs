@@ -44,6 +44,7 @@ pub use files::{Disk, reason};
 pub use live::{Devices, Live, Storage};
 pub use project::{NamedModule, Project, read_module};
 pub use run::{RunOptions, run};
+pub use server::cryptography;
 pub use sim::{Sim, check};
 pub use tactus_compiler::Optimise;
 pub use terminal::{Standard, Terminal};

@@ -1,18 +1,29 @@
 //! The files behind DEVIN and DEVOUT numbers, and what is typed at a serial port.
 
-use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
+use serde::{Deserialize, Serialize};
 use tactus_bytecode::limits;
 use tactus_loader::Live;
 use tactus_vm::{JobNo, State};
 
 use crate::controller::Controller;
+use crate::core::Core;
 use crate::entries::Kind;
 use crate::files::{decode, reason};
+
+/// How far the files have been read. It is part of format 1 of the store.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Bookmarks {
+    /// By stream.
+    read_to: BTreeMap<i32, u64>,
+    /// The jobs whose last question to a stream was left to the operator. A restart must not give them the next line.
+    pub given_up: BTreeSet<(JobNo, i32)>,
+}
 
 #[derive(Default)]
 pub(crate) struct StreamFiles {
@@ -66,32 +77,26 @@ impl StreamFiles {
     /// Answers a job's READ with the file's next line, once it is not held. If that cannot be done, the operator must.
     pub fn answer(&mut self, controller: &Controller, stream: i32, path: &Path, job: JobNo) {
         self.postponed.retain(|(other, ..)| *other != job);
-        let (asks, state, position) = controller.link.with(move |core| {
-            (
-                core.machine.asks(job) == Some(stream),
-                core.machine.state(job),
-                core.read_to.get(&stream).copied().unwrap_or(0),
-            )
-        });
-        let problem = match line_at(path, position) {
-            _ if !asks => return,
-            _ if state == State::Held => return self.postponed.push((job, stream, path.to_owned())),
-            Ok(Some((line, length))) => {
-                // A checkpoint has the answer and the place in the file together, or neither.
-                let answered = controller.link.with(move |core| {
-                    let waits = core.machine.state(job) == State::Waiting;
-                    waits
-                        .then(|| core.read_to.insert(stream, position + length))
-                        .map(|_| core.machine.answer(job, &line))
-                });
-                match answered {
-                    Some(Ok(())) => return,
-                    Some(Err(refusal)) => refusal.to_string(),
-                    None => return self.postponed.push((job, stream, path.to_owned())),
-                }
+        let position = controller.link.with(move |core| core.bookmarks.read_to.get(&stream).copied().unwrap_or(0));
+        let line = line_at(path, position).map_err(|why| reason(&why));
+        let line = line.and_then(|line| line.ok_or_else(|| "it has no more lines".to_owned()));
+        // A checkpoint has the answer and the place in the file together, or neither.
+        let answered = controller.link.with(move |Core { machine, bookmarks, .. }| {
+            bookmarks.given_up.remove(&(job, stream));
+            if machine.asks(job) != Some(stream) {
+                return Some(Ok(()));
             }
-            Ok(None) => "it has no more lines".to_owned(),
-            Err(why) => reason(&why),
+            let line = Some(line).filter(|_| machine.state(job) == State::Waiting)?;
+            let answered = line.and_then(|(line, length)| {
+                bookmarks.read_to.insert(stream, position + length);
+                Ok(machine.answer(job, &line)?)
+            });
+            Some(answered.inspect_err(|_| _ = bookmarks.given_up.insert((job, stream))))
+        });
+        let problem = match answered {
+            None => return self.postponed.push((job, stream, path.to_owned())),
+            Some(Ok(())) => return,
+            Some(Err(problem)) => problem,
         };
         let text =
             format!("job {job} cannot read stream {stream}, {}: {problem}; it waits for `answer`", path.display());

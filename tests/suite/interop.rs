@@ -2,8 +2,8 @@
 
 use std::process::{Child, Command};
 
-use crate::live::{Running, eventually};
 use crate::modbus::{on_rack, tcp_device};
+use crate::running::{Running, eventually};
 use crate::support::{Folder, assert_has, repository};
 
 /// It is ended when it is dropped.

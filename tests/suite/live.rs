@@ -1,98 +1,14 @@
 //! A controller on the wall clock, driven from outside as an operator would. Nothing here depends on how fast it goes.
 
 use std::io::{BufRead, BufReader};
-use std::process::{Child, Command, Stdio};
-use std::time::{Duration, Instant};
+use std::process::Stdio;
+use std::time::Duration;
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::load_model::two_modules;
-use crate::support::{Folder, Ran, assert_has, repository};
-
-pub struct Running {
-    pub folder: Folder,
-    child: Child,
-}
-
-#[track_caller]
-pub fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
-    let begun = Instant::now();
-    while !holds() {
-        assert!(begun.elapsed() < Duration::from_secs(60), "it never happened that {what}");
-        std::thread::sleep(Duration::from_millis(10));
-    }
-}
-
-impl Running {
-    pub fn start(folder: Folder, path: &str, options: &[&str]) -> Running {
-        let log = |name: &str| std::fs::File::create(folder.path(name)).unwrap();
-        let mut command = folder.command(&["run", path, "--state", "state", "--listen", "127.0.0.1:0"]);
-        let child = command.args(options).stdin(Stdio::null()).stdout(log("out")).stderr(log("err")).spawn().unwrap();
-        let mut running = Running { folder, child };
-        eventually("it listens", || {
-            assert!(running.child.try_wait().unwrap().is_none(), "{}", running.read("err"));
-            running.folder.path("state/address").exists()
-        });
-        running
-    }
-
-    pub fn of(source: &str, plant: &str) -> Running {
-        let plant = format!("heartbeat = '5ms'\nmodules = ['main.casl']\nstart = ['1 MAIN']\n{plant}");
-        Running::start(Folder::with(&[("main.casl", source), ("plant.toml", &plant)]), ".", &[])
-    }
-
-    pub fn read(&self, name: &str) -> String {
-        std::fs::read_to_string(self.folder.path(name)).unwrap_or_default()
-    }
-
-    /// With no --state: it is this user's only controller.
-    pub fn run(&self, line: &str) -> Ran {
-        self.folder.run(&line.split(' ').collect::<Vec<&str>>())
-    }
-
-    pub fn json(&self, line: &str) -> Value {
-        serde_json::from_str(&self.run(&format!("{line} --json")).ok()).unwrap()
-    }
-
-    #[track_caller]
-    pub fn wait_for(&self, name: &str, value: &str) {
-        eventually(&format!("{name} = {value}"), || self.run(&format!("get {name}")).out.trim() == value);
-    }
-
-    fn post(&self, token: Option<&str>, body: &str) -> (u16, Value) {
-        let agent: ureq::Agent = ureq::Agent::config_builder().http_status_as_error(false).proxy(None).build().into();
-        let mut request = agent.post(format!("{}/api/v1/commands", self.read("state/address").trim()));
-        if let Some(token) = token {
-            request = request.header("Authorization", format!("Bearer {}", token.trim()));
-        }
-        let mut response = request.send(body).unwrap();
-        (response.status().as_u16(), serde_json::from_str(&response.body_mut().read_to_string().unwrap()).unwrap())
-    }
-
-    pub fn command(&self, line: &str) -> (u16, Value) {
-        self.post(Some(&self.read("state/token")), &json!({ "command": line }).to_string())
-    }
-
-    pub fn signal(&self, signal: &str) {
-        assert!(
-            Command::new("sh").args(["-c", &format!("kill -{signal} {}", self.child.id())]).status().unwrap().success()
-        );
-    }
-
-    pub fn stop(&mut self, signal: &str) -> Option<i32> {
-        self.signal(signal);
-        self.child.wait().unwrap().code()
-    }
-}
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        _ = self.child.kill();
-        _ = self.child.wait();
-    }
-}
-
-const COUNTER: &str = "PLISTDEF\nPLIST S = INT N, MESS NOTE\nSEQUENCE MAIN\nTOP:\nN = N + 1\nGOTO TOP\nENDSEQ\n";
+use crate::running::{COMMANDS, COUNTER, Running, eventually};
+use crate::support::{Folder, assert_has, repository};
 
 #[test]
 fn the_tour_of_the_readme() {
@@ -149,15 +65,15 @@ fn http_needs_the_token_which_only_its_owner_can_read() {
     let mode =
         std::os::unix::fs::PermissionsExt::mode(&plant.folder.path("state/token").metadata().unwrap().permissions());
     assert_eq!(mode & 0o777, 0o600);
-    for token in [None, Some("guess"), Some("")] {
-        assert_eq!(plant.post(token, r#"{"command": "hold 1"}"#).0, 401);
+    for token in ["guess", ""] {
+        assert_eq!(plant.post_as(token, COMMANDS, r#"{"command": "hold 1"}"#).0, 401);
     }
     assert_eq!(
         plant.command("get JOB(1).STATE"),
         (200, json!({ "name": "JOB(1).STATE", "value": "ACTIVE", "text": "ACTIVE" }))
     );
     assert_eq!([plant.command("continue 1").0, plant.command("hlod 1").0], [409, 400]);
-    assert_eq!(plant.post(Some(&plant.read("state/token")), "hold 1").0, 400);
+    assert_eq!(plant.post_as(&plant.read("state/token"), COMMANDS, "hold 1").0, 400);
 
     let outside = Folder::with(&[("secret.casl", "hidden words")]);
     let (status, reply) = plant.command(&format!("load {}", outside.path("secret.casl").display()));

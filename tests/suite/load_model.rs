@@ -1,4 +1,4 @@
-//! Random loads, rollbacks, commands and beats, against a model of what they should do.
+//! Random loads, rollbacks, commands, beats and restarts, against a model of what they should do.
 
 use std::collections::BTreeSet;
 
@@ -6,6 +6,7 @@ use proptest::prelude::*;
 use serde_json::Value;
 use tactus_controller::Sim;
 
+use crate::checkpoints::restart;
 use crate::support::{Folder, Transcript, seeded, simulate};
 
 const VARIANTS: usize = 4;
@@ -63,6 +64,8 @@ enum Action {
     Set(i64),
     Job(&'static str, usize),
     Beat,
+    Checkpoint,
+    Restart,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -92,6 +95,7 @@ fn action() -> impl Strategy<Value = Action> {
         1 => (0..30_i64).prop_map(Action::Set),
         2 => (select(&["hold", "continue", "continue", "step"]), 0..JOBS).prop_map(|(command, job)| Action::Job(command, job)),
         6 => Just(Action::Beat),
+        2 => select(&[Action::Checkpoint, Action::Restart]),
     ]
 }
 
@@ -241,6 +245,8 @@ impl Trial {
                 self.ask(&format!("{command} {}", job + 1));
             }
             Action::Beat => self.beat(),
+            Action::Checkpoint => _ = self.sim.checkpoint(),
+            Action::Restart => restart(&mut self.sim, &self.folder.project()),
         }
         // Between two calls of WORK a job has run an even number of phases.
         if let Some((variant, data)) = self.model.waiting.filter(|_| self.model.jobs[0].1 % 2 == 0) {

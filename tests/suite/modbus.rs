@@ -2,8 +2,8 @@
 
 use std::io::{Read, Write};
 
-use crate::live::{Running, eventually};
 use crate::mock_device::{COILS, DISCRETES, HOLDINGS, INPUTS, Mock, Plug, pseudo_terminal};
+use crate::running::{Running, eventually};
 use crate::support::{Folder, assert_has};
 
 pub const IDLE: &str = "SEQUENCE MAIN\nENDSEQ\n";

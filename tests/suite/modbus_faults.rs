@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-use crate::live::{Running, eventually};
 use crate::mock_device::{COILS, HOLDINGS, INPUTS, Mock, Plug};
 use crate::modbus::{IDLE, on_rack, tcp_device};
+use crate::running::{Running, eventually};
 use crate::support::{Folder, assert_has};
 
 const TWO_READS: &str = "A analog input = 'input:0'\nB analog input = 'input:2'";

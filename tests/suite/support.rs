@@ -73,6 +73,7 @@ impl Folder {
         let mut command = Command::new(env!("CARGO_BIN_EXE_tactus"));
         command.args(arguments).current_dir(self.path("")).env("XDG_STATE_HOME", self.path(".home"));
         command.env("USER", "tester").env_remove("TACTUS_STATE").env_remove("TACTUS_TOKEN");
+        command.env_remove("TACTUS_URL").env_remove("TACTUS_CA");
         command.envs(Some(self.path("preload.so")).filter(|path| path.exists()).map(|path| ("LD_PRELOAD", path)));
         command
     }

@@ -3,7 +3,6 @@
 mod restore;
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -19,6 +18,7 @@ use crate::controller::Controller;
 use crate::core::{Core, Gate};
 use crate::journal::{Journal, SavedJournal};
 use crate::loads::{Loads, Revision};
+use crate::streams::Bookmarks;
 
 /// This, and every type in it, is part of format 1 of the store.
 #[derive(Serialize, Deserialize)]
@@ -28,7 +28,7 @@ struct State<'a> {
     /// A [`SavedLoads`](crate::loads::SavedLoads).
     loads: PartId,
     simulation: SavedSimulation,
-    read_to: BTreeMap<i32, u64>,
+    bookmarks: Bookmarks,
     journal: SavedJournal,
 }
 
@@ -87,7 +87,7 @@ pub(crate) struct Saver {
 /// What that part gives, besides the changes.
 struct Copied {
     simulation: SavedSimulation,
-    read_to: BTreeMap<i32, u64>,
+    bookmarks: Bookmarks,
     paused: Option<Halt>,
     cost: Duration,
 }
@@ -99,9 +99,9 @@ fn copy(core: &mut Core, changes: &mut Changes) -> Option<Copied> {
     }
     let started = Instant::now();
     core.machine.take_changes(changes);
-    let (simulation, read_to, cost) = (core.simulation.save(), core.read_to.clone(), started.elapsed());
+    let (simulation, bookmarks, cost) = (core.simulation.save(), core.bookmarks.clone(), started.elapsed());
     core.timing.iter_mut().for_each(|timing| timing.checkpoint.record(cost));
-    Some(Copied { simulation, read_to, paused: core.paused, cost })
+    Some(Copied { simulation, bookmarks, paused: core.paused, cost })
 }
 
 impl Saver {
@@ -114,7 +114,7 @@ impl Saver {
     ) -> (Image, Stamp) {
         let mut loads = controller.loads.lock();
         let between_commands = controller.changing.write();
-        let Copied { simulation, read_to, paused, cost } = loop {
+        let Copied { simulation, bookmarks, paused, cost } = loop {
             controller.land_waiting(&mut loads);
             let mut changes = std::mem::take(&mut self.changes);
             let copied;
@@ -146,7 +146,7 @@ impl Saver {
         self.machine.update(&mut self.changes);
         let ran_until = paused.unwrap_or(Halt { at: now, ending, in_doubt: false });
         let about = About { ran_until, real_devices: controller.scanner.is_some(), last_record };
-        let state = State { about, machine: Cow::Borrowed(&self.machine), loads: id, simulation, read_to, journal };
+        let state = State { about, machine: Cow::Borrowed(&self.machine), loads: id, simulation, bookmarks, journal };
         (Image { state: CHECKPOINT.encode(&state), parts }, Stamp { time, beats: self.machine.beats(), generation })
     }
 }

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use tactus_bytecode::envelope::CHECKPOINT;
-use tactus_loader::{Parts, Unpacker, each_job};
-use tactus_vm::{Machine, Millis};
+use tactus_loader::{Parts, Unpacker};
+use tactus_vm::{JobNo, Machine, Millis};
 
 use super::{About, State};
 use crate::controller::{Controller, Surroundings};
@@ -26,7 +26,7 @@ pub(crate) struct Restored {
 impl Restored {
     /// `home` is the plant file's folder. Without `settings`, those of the stored plant file hold.
     pub fn open(state: &[u8], parts: &Parts, home: &str, settings: Option<&Settings>) -> Result<Restored, String> {
-        let State { about, machine, loads, simulation, read_to, journal } = CHECKPOINT.decode(state)?;
+        let State { about, machine, loads, simulation, bookmarks, journal } = CHECKPOINT.decode(state)?;
         let mut parts = Unpacker::new(parts);
         let loads = parts.get::<SavedLoads>(loads)?.restore(home, machine.columns(), &mut parts)?;
         let (settings, catalog) = (settings.unwrap_or(loads.settings()).clone(), loads.catalog());
@@ -38,7 +38,7 @@ impl Restored {
         core.simulation.exchange(&mut models);
         core.simulation.restore(simulation, &core.machine.plant);
         core.machine.pause();
-        (core.natives, core.read_to, core.paused) = (Some(natives), read_to, Some(about.ran_until));
+        (core.natives, core.bookmarks, core.paused) = (Some(natives), bookmarks, Some(about.ran_until));
         Ok(Restored { about, settings, loads, core, journal })
     }
 
@@ -59,8 +59,9 @@ impl Restored {
         let (alarmed, now) =
             (alarmed.map(|(id, tag)| (id, tag.spec().priority, tag.condition())).collect(), core.machine.now());
 
+        let asking = core.machine.jobs_after(JobNo(0)).filter_map(|job| Some((job, core.machine.asks(job)?)));
+        let questions = asking.filter(|question| !core.bookmarks.given_up.contains(question)).collect();
         let controller = Controller::assemble(core, settings, around);
-        let questions = each_job(&controller.link, |machine, job| Some((job, machine.asks(job)?)));
         controller.journal().restore(journal, now, alarmed, questions);
         controller.take_over_loads(loads, about.last_record);
         controller

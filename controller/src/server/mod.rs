@@ -25,7 +25,8 @@ use connections::Peer;
 pub(crate) use guard::is_loopback;
 use guard::{Share, read_body, too_often};
 use pace::Pace;
-pub(crate) use tls::{Tls, certificates, cryptography};
+pub use tls::cryptography;
+pub(crate) use tls::{Tls, certificates};
 
 use crate::access::{Caller, Denial, Passwords, Role, hash_of, new_secret};
 use crate::command::{Command, Line, Origin, Reply};

@@ -20,7 +20,7 @@ pub(crate) struct Tls {
 }
 
 #[expect(deprecated, reason = "it has no post-quantum key exchange; the provider that has takes minutes to build")]
-pub(crate) fn cryptography() -> Arc<CryptoProvider> {
+pub fn cryptography() -> Arc<CryptoProvider> {
     rustls::crypto::ring::default_provider().into()
 }
 

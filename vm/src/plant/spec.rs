@@ -1,4 +1,4 @@
-//! What the plant file says of a tag.
+//! What the plant file says of a tag. All but [`TagChange`] is part of format 1 of the store.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;

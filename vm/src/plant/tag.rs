@@ -1,4 +1,6 @@
 //! One tag: what is true of it, and what it shows, which is the same unless something is forced.
+//!
+//! These types are part of format 1 of the store.
 
 use std::sync::Arc;
 
