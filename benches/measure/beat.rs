@@ -33,20 +33,25 @@ pub fn scale() {
     );
 }
 
+/// In microseconds, and in order: how late this thread wakes, with nothing to do.
+pub fn bare_lateness(first: Instant, period: Duration, count: u32) -> Vec<f64> {
+    let sleeps = (0..count).map(|n| first + period * n).map(|due| {
+        std::thread::sleep(due.saturating_duration_since(Instant::now()));
+        due.elapsed().as_secs_f64() * 1e6
+    });
+    let mut times: Vec<f64> = sleeps.collect();
+    times.sort_by(f64::total_cmp);
+    times
+}
+
 pub fn lateness() {
     const BEATS: u32 = 6_000;
     let period = Duration::from_millis(10);
     let plant = Plant::new(&tanks(1_000, 0, 60), "heartbeat = '10ms'");
     let live = plant.start();
     // Half a period out of step, so that neither wakes a processor for the other.
-    let first = Instant::now() + period / 2;
-    let sleeps = (0..BEATS).map(|n| first + period * n).map(|due| {
-        std::thread::sleep(due.saturating_duration_since(Instant::now()));
-        due.elapsed().as_secs_f64() * 1e6
-    });
-    let mut bare: Vec<f64> = sleeps.collect();
+    let bare = bare_lateness(Instant::now() + period / 2, period, BEATS);
     let status = live.command("status", "").unwrap().json;
-    bare.sort_by(f64::total_cmp);
     let (own, bare_p99) = (&status["lateness_us"], bare[bare.len() * 99 / 100]);
     println!(
         "us late, heartbeat:   median {}, 99th percentile {}; {} missed",

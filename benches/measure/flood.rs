@@ -7,12 +7,16 @@ use std::time::{Duration, Instant};
 
 use tactus_controller::{Client, Line, Passwords};
 
+use crate::beat::bare_lateness;
 use crate::{Plant, tanks};
 
-const LENGTH: Duration = Duration::from_secs(20);
+const PERIOD: Duration = Duration::from_millis(10);
+const BEATS: u32 = 3_000;
 
 /// Sends one request again and again, on a new connection whenever it has lost one.
 fn repeat(address: &str, request: &str, until: Instant) {
+    // A client's own work would be on another machine.
+    rustix::process::setpriority_process(Some(rustix::thread::gettid()), 19).unwrap();
     let mut reply = vec![0; 1 << 20];
     while Instant::now() < until {
         let mut stream = TcpStream::connect(address).unwrap();
@@ -49,12 +53,12 @@ pub fn lateness() {
             (20, request("login", "", r#"{"user": "pest", "password": "a guess"}"#)),
             (300, "P".to_owned()),
         ];
-        let (address, until) = (url.trim().trim_start_matches("http://"), Instant::now() + LENGTH);
-        std::thread::scope(|scope| {
+        let (address, until) = (url.trim().trim_start_matches("http://"), Instant::now() + PERIOD * BEATS);
+        let bare = std::thread::scope(|scope| {
             for (count, request) in kinds.iter().filter(|_| flooded) {
                 (0..*count).for_each(|_| _ = scope.spawn(|| repeat(address, request, until)));
             }
-            std::thread::sleep(LENGTH);
+            bare_lateness(Instant::now(), PERIOD, BEATS)
         });
         let status = ask("status").json;
         let (late, how) = (&status["lateness_us"], if flooded { "flooded" } else { "left alone" });
@@ -62,6 +66,8 @@ pub fn lateness() {
             "{how}: beats {} us late at the median, {} at the 99th percentile and {} at most; {} missed",
             late["p50"], late["p99"], late["max"], status["missed_beats"]
         );
+        let [median, p99, most] = [50, 99, 100].map(|percent| bare[(bare.len() - 1) * percent / 100]);
+        println!("  a bare thread beside it: {median:.1}, {p99:.1} and {most:.1}");
         controller.kill().and_then(|()| controller.wait()).unwrap();
     }
 }

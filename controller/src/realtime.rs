@@ -1,13 +1,15 @@
 //! What the operating system is asked to do for the heartbeat. Without it the plant still runs.
 
+use std::sync::OnceLock;
+
 use rustix::mm::{MlockAllFlags, mlockall};
-use rustix::process::{Resource, getrlimit};
+use rustix::process::{Resource, getpriority_process, getrlimit, setpriority_process};
 use rustix::thread::{CapabilitySet, capabilities, set_current_timer_slack};
 use thread_priority::{RealtimeThreadSchedulePolicy, ThreadPriority, ThreadSchedulePolicy};
 
 use crate::project::Settings;
 
-const SERVER_NICENESS: i32 = 10;
+const NICENESS: i32 = 5;
 
 /// For the thread that calls it, which must start no other. Gives what was not permitted, and what to do about it.
 pub(crate) fn prepare_thread(settings: &Settings) -> Vec<String> {
@@ -27,9 +29,11 @@ pub(crate) fn prepare_thread(settings: &Settings) -> Vec<String> {
     priority.into_iter().chain(memory).collect()
 }
 
-/// For a thread that serves clients, so that however busy they keep it, the heartbeat goes first.
+/// For a thread that serves clients or the store, so that however busy it is, the heartbeat goes first.
 pub(crate) fn give_way() {
-    _ = rustix::process::setpriority_process(Some(rustix::thread::gettid()), SERVER_NICENESS);
+    static STARTED_WITH: OnceLock<i32> = OnceLock::new();
+    let thread = Some(rustix::thread::gettid());
+    _ = setpriority_process(thread, STARTED_WITH.get_or_init(|| getpriority_process(thread).unwrap_or(0)) + NICENESS);
 }
 
 fn raise_priority(priority: u8) -> bool {

@@ -17,11 +17,15 @@ use super::{Past, Store};
 use crate::checkpoint::{Ending, Saver, Stamp};
 use crate::controller::Controller;
 use crate::entries::Kind;
+use crate::realtime;
 
 /// How long a write may take before the disk counts as failing.
 const PATIENCE: Duration = Duration::from_secs(10);
 /// The log is written this often, however seldom checkpoints are.
 const RECORDS_EVERY: Duration = Duration::from_secs(1);
+
+/// The longest heartbeat for whose next beat a checkpoint waits, when no command is waiting for that.
+const WORTH_WAITING_FOR: Millis = Millis(50);
 
 pub(crate) struct Keeper {
     pub path: PathBuf,
@@ -117,6 +121,7 @@ impl Keeping {
     /// Until [`Keeper::finish`].
     pub fn run(mut self, controller: &Controller) {
         let Some(keeper) = &controller.keeper else { return };
+        realtime::give_way();
         let every = Duration::from_millis(controller.settings.checkpoint.0 as u64);
         let (mut checkpoint_due, mut pruning_due) = (Instant::now() + every, Instant::now());
         loop {
@@ -129,6 +134,10 @@ impl Keeping {
             let is_wanted = is_needed || checkpoint_due <= Instant::now() || is_audited();
             if is_wanted {
                 checkpoint_due = Instant::now() + every;
+            }
+            if is_wanted && !is_needed && controller.settings.heartbeat <= WORTH_WAITING_FOR {
+                // Just after a beat the jobs are in the processor's cache, and the gap is at its longest.
+                controller.link.with_time_for(PATIENCE, |_| {});
             }
             let is_pruned = pruning_due <= Instant::now();
             if self.store_once(controller, keeper, is_wanted, is_pruned) == Ending::Stopped {

@@ -40,13 +40,15 @@ impl Changes {
     #[inline(always)]
     fn copy(&mut self, number: JobNo, job: &mut Job, marked: bool) {
         let has_x = std::mem::take(&mut job.x_written) && !marked;
-        self.heads.push(Head { number, top: job.top, callers: job.callers.len() as u16, marked, has_x });
+        // Every frame has words, and asking `callers` would fetch another cache line.
+        let callers = if job.top.words == 0 { 0 } else { job.callers.len() as u16 };
+        self.heads.push(Head { number, top: job.top, callers, marked, has_x });
         match &job.words[..job.top.end as usize] {
             // Most frames are this small, and a call of `memcpy` would cost more than all the rest.
             &[a, b, c, d] => self.words.extend_from_slice(&[a, b, c, d]),
             words => self.words.extend_from_slice(words),
         }
-        if !job.callers.is_empty() {
+        if callers > 0 {
             self.callers.extend_from_slice(&job.callers);
         }
         if has_x {
