@@ -38,7 +38,7 @@ pub fn lateness() {
             .env("XDG_STATE_HOME", plant.folder());
         let mut controller = command.stderr(Stdio::null()).spawn().unwrap();
         std::thread::sleep(Duration::from_secs(1));
-        let client = Client::find(Some(&state)).unwrap();
+        let client = Client::find(Some(&state), None).unwrap();
         let ask = |line: &str| client.send(&Line::read(line).unwrap().command, line, Passwords::default()).unwrap();
         ask("user add pest operator --no-password");
         let (token, url) = (ask("token create pest").text, std::fs::read_to_string(state.join("address")).unwrap());

@@ -69,15 +69,16 @@ impl Client {
         Ok(Client { url: url.trim_end_matches('/').to_owned(), token: token.to_owned(), agent })
     }
 
-    /// For the controller on a state folder, or for this user's only one.
-    pub fn find(state: Option<&Path>) -> Result<Client, Diagnostics> {
-        crate::state::find(state).and_then(|(url, token)| Client::at(&url, &token, None))
+    /// For the controller on a state folder, or for this user's only one. With no token, as its owner.
+    pub fn find(state: Option<&Path>, token: Option<&str>) -> Result<Client, Diagnostics> {
+        crate::state::find(state).and_then(|(url, owners)| Client::at(&url, token.unwrap_or(&owners), None))
     }
 
     fn unreachable(&self, why: &dyn Display) -> String {
         let hint = match why.to_string() {
             text if text.contains("CaUsedAsEndEntity") => "its certificate is an authority's: make one with CA:FALSE",
             text if text.contains("certificate") => "use a name that is in its certificate, and give that with --ca",
+            text if text.contains("protocol") && self.url.starts_with("http:") => "if it serves TLS, use https",
             _ => "if it is running, `log` shows whether the command was carried out",
         };
         Diagnostic::error(format!("no answer from the controller at {}: {why}", self.url)).hint(hint).to_string()

@@ -84,9 +84,13 @@ impl Core {
         self.timing.as_ref().map_or(0, |timing| timing.missed_beats)
     }
 
+    pub fn read_devices(&mut self, now: Millis) {
+        self.bus.iter_mut().for_each(|bus| bus.read(&mut self.machine.plant, now));
+    }
+
     pub fn beat(&mut self, now: Now, meter: &mut impl Meter) {
         self.simulation.read(&mut self.machine.plant, now.elapsed);
-        self.bus.iter_mut().for_each(|bus| bus.read(&mut self.machine.plant, now.elapsed));
+        self.read_devices(now.elapsed);
         match &mut self.natives {
             Some(natives) => self.machine.beat(now, natives, meter),
             None => self.machine.beat(now, &mut Skipped, meter),

@@ -4,10 +4,26 @@ use std::fs::File;
 
 use tactus_bytecode::{Diagnostic, Diagnostics};
 
+use crate::access::TOKEN_DIGITS;
 use crate::command::{Origin, Reply};
 use crate::controller::Controller;
 use crate::entries::{Entry, Kind};
 use crate::store::Keeper;
+
+/// Characters of a command, and of what it has changed, that the audit trail keeps.
+pub(crate) const LINE_KEPT: usize = 500;
+const VALUE_KEPT: usize = 2_000;
+
+/// Cut to a length, and without anything that looks like a token: every user can read the log.
+pub(crate) fn for_the_log(text: &str, most: usize) -> String {
+    let parts = text.split_inclusive(|c: char| !c.is_ascii_hexdigit()).map(|part| {
+        let rest = part.trim_start_matches(|c: char| c.is_ascii_hexdigit());
+        if part.len() - rest.len() == TOKEN_DIGITS { ["(a token)", rest] } else { ["", part] }
+    });
+    let mut chars = parts.flatten().flat_map(str::chars);
+    let kept: String = chars.by_ref().take(most).collect();
+    if chars.next().is_some() { kept + "..." } else { kept }
+}
 
 impl Controller {
     /// The caller keeps a checkpoint from coming between the change and this.
@@ -17,7 +33,9 @@ impl Controller {
     }
 
     pub fn audit_as(&self, who: &str, line: &str, outcome: &str, change: [String; 2]) {
-        let entry = Entry::new(self.now().local, Kind::Command, 0, &format!("{who}: {}: {outcome}", line.trim()));
+        let text = format!("{who}: {}: {}", for_the_log(line.trim(), LINE_KEPT), for_the_log(outcome, LINE_KEPT));
+        let (entry, change) =
+            (Entry::new(self.now().local, Kind::Command, 0, &text), change.map(|it| for_the_log(&it, VALUE_KEPT)));
         self.journal().add(Entry { who: who.to_owned(), change, ..entry });
     }
 

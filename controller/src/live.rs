@@ -127,6 +127,7 @@ impl Live {
         let mut helpers: Vec<JoinHandle<()>> =
             scan.map(|scan| spawn("scanner", scan)).into_iter().collect::<Result<_, _>>()?;
         wait(FIRST_SCAN, || !controller.scanner.as_deref().is_some_and(is_starting));
+        controller.resume_if_asked();
         // The first checkpoint copies everything, so it is taken before there is a beat to delay.
         keeping
             .iter_mut()

@@ -4,7 +4,7 @@
 //! | --- | --- |
 //! | `lock` | locked for as long as a controller runs on the folder |
 //! | `address` | the controller's URL |
-//! | `tactus.db` | the [store](crate::store) |
+//! | `tactus.db`, `witness` | the [store](crate::store) |
 //! | `token` | the credential, new at each start, readable by its owner only |
 
 use std::fs::{self, File, TryLockError};

@@ -8,6 +8,7 @@ use tactus_bytecode::{Const, Diagnostic, Mention, Place, Sequence, Type, Verifie
 use tactus_vm::plant::{LoopSpec, TagChange, TagKind, TagSpec, Wiring};
 use tactus_vm::{Cell, TagId, Value};
 
+use crate::Site;
 use crate::declared::item_name;
 use crate::live::{self, Live, each_job};
 use crate::prepare::Planner;
@@ -113,15 +114,26 @@ impl<L: Live> Planner<'_, L> {
         }
     }
 
+    /// Its output, or 0 if it has none; and whether it is a switch.
+    fn output_of(&self, id: TagId) -> (f32, bool) {
+        self.live.look(move |machine| {
+            let tag = machine.plant.tag(id);
+            (if tag.is_actuator() || tag.spec().wiring == Wiring::Output { tag.output() } else { 0.0 }, tag.is_switch())
+        })
+    }
+
     fn warn_of_live_outputs(&mut self) {
+        let (before, after) = (&self.now.world.site.other_settings, &self.request.world.site.other_settings);
+        let changed = before.iter().filter(|&(what, old)| after.get(what) != Some(old));
+        let rewired = changed.filter_map(|(what, _)| self.now.names.find(what.strip_prefix(Site::WIRING_OF)?));
+        for id in rewired.filter(|id| !self.removed_tags.contains(id)) {
+            let (name, (output, _)) = (self.now.names.name(id), self.output_of(id));
+            self.plan.warnings.extend((output != 0.0).then(|| {
+                format!("{name} is wired anew while its output is {output}: a point that it leaves stays as it is")
+            }));
+        }
         for &id in self.removed_tags.iter().chain(&self.rekinded_tags) {
-            let (output, was_switch) = self.live.look(move |machine| {
-                let tag = machine.plant.tag(id);
-                (
-                    if tag.is_actuator() || tag.spec().wiring == Wiring::Output { tag.output() } else { 0.0 },
-                    tag.is_switch(),
-                )
-            });
+            let (output, was_switch) = self.output_of(id);
             let name = self.now.names.name(id);
             let kind = self
                 .request
@@ -137,6 +149,10 @@ impl<L: Live> Planner<'_, L> {
                 Some(kind) => self
                     .found
                     .push(Diagnostic::error(format!("{name} cannot become a {kind} tag while its output is {output}"))),
+                // Nobody may be there to read a warning when a trial ends.
+                None if self.request.rejects.is_some() => {
+                    self.found.push(Diagnostic::error(format!("{name} cannot be removed while its output is {output}")))
+                }
                 None => self
                     .plan
                     .warnings

@@ -26,6 +26,9 @@ pub struct Site {
 }
 
 impl Site {
+    /// Followed by a tag's name, it is a key of `other_settings`.
+    pub const WIRING_OF: &str = "the wiring of ";
+
     /// With the tags and procedures that `other` has besides, and the names of those.
     pub fn keeping(&self, other: &Site) -> (Site, Vec<String>) {
         let own: BTreeSet<String> = self.tags.iter().map(|tag| tag_key(&tag.spec.name)).collect();

@@ -37,7 +37,7 @@ struct Connection {
     /// The controller's address, in place of its state folder [default: $TACTUS_URL]
     #[arg(long, global = true, conflicts_with = "state", help_heading = COMMON)]
     url: Option<String>,
-    /// The credential for --url [default: $TACTUS_TOKEN, which other users cannot see]
+    /// Act as this token's user [default: $TACTUS_TOKEN, which other users cannot see]
     #[arg(long, global = true, help_heading = COMMON)]
     token: Option<String>,
     /// The certificate to trust for --url, in PEM [default: $TACTUS_CA, or the system's]
@@ -145,8 +145,8 @@ fn check_usage(Cli { action, connection, json }: &Cli) {
             .error(clap::error::ErrorKind::ArgumentConflict, format!("{option} is not for this command"))
             .exit();
     }
-    if (connection.token.is_some() || connection.ca.is_some()) && connection.url().is_none() {
-        Cli::command().error(clap::error::ErrorKind::MissingRequiredArgument, "--token and --ca go with --url").exit();
+    if connection.ca.is_some() && connection.url().is_none() {
+        Cli::command().error(clap::error::ErrorKind::MissingRequiredArgument, "--ca goes with --url").exit();
     }
 }
 

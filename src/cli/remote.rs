@@ -11,14 +11,14 @@ const WATCH_EVERY: Duration = Duration::from_millis(100);
 
 /// With `token`, in place of the one that was given.
 fn connect_as(connection: &Connection, token: Option<&str>) -> Result<Client, String> {
-    let Some(url) = connection.url() else {
-        return Client::find(connection.state().as_deref()).map_err(|why| why.to_string());
-    };
     let given = || connection.token.clone().or_else(|| variable("TACTUS_TOKEN")?.into_string().ok());
+    let token = token.map(str::to_owned).or_else(given).map(|token| token.trim().to_owned());
+    let Some(url) = connection.url() else {
+        return Client::find(connection.state().as_deref(), token.as_deref()).map_err(|why| why.to_string());
+    };
     let missing = "error: --url needs a token, in TACTUS_TOKEN or after --token; `tactus login USER` gives one";
     let authority = connection.ca.clone().or_else(|| variable("TACTUS_CA").map(Into::into));
-    let token = token.map(str::to_owned).or_else(given).ok_or(missing)?;
-    Client::at(&url, token.trim(), authority.as_deref()).map_err(|why| why.to_string())
+    Client::at(&url, &token.ok_or(missing)?, authority.as_deref()).map_err(|why| why.to_string())
 }
 
 fn connect(connection: &Connection) -> Result<Client, String> {

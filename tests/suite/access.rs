@@ -360,3 +360,17 @@ fn a_remote_load_brings_in_no_library_port_or_file_that_the_disk_does_not_allow(
     assert_has(&load(&token, library, "").ok(), "added    the procedure F");
     assert!(plant.folder.path("opened").exists());
 }
+
+#[test]
+fn a_token_is_obeyed_beside_the_state_folder_and_is_never_logged() {
+    let plant = Running::of(COUNTER, "");
+    let token = plant.token_for("viewer");
+    assert_has(&plant.run(&format!("hold 1 --token {token}")).refused(), "that needs the role operator");
+    assert_eq!(plant.status_for(&token, &format!("token revoke {token}")), 403);
+    plant.run(&format!("token revoke {token}")).ok();
+    assert_eq!(plant.status_for(&token, "status"), 401);
+    assert_eq!(plant.run("log").ok().matches("token revoke (a token)").count(), 2);
+    assert_eq!(plant.run("token create viewer --for 0s").status, Some(2));
+    let body = json!({ "command": "user add bob viewer --no-password", "password": PASSWORD }).to_string();
+    assert_eq!(plant.post_as(&plant.read("state/token"), COMMANDS, &body).0, 400);
+}

@@ -100,3 +100,28 @@ fn a_flood_is_turned_away_and_another_user_is_served() {
     std::thread::scope(|scope| (0..40).for_each(|_| _ = scope.spawn(flood)));
     assert_eq!(turned_away.get(), Some(&200));
 }
+
+#[test]
+fn one_command_cannot_take_much_of_the_heartbeat_or_of_the_log() {
+    let source = COUNTER.replace("MESS NOTE", "MESS NOTE, NUM(1000) A");
+    let plant = Running::of(&source, "[tags]\n'XV-1' = { kind = 'valve' }");
+    for (line, status, wanted) in [
+        (format!("watch{}", " S.N".repeat(200)), 200, "S.N = "),
+        (format!("watch{}", " S.N".repeat(201)), 409, "over 200 names"),
+        (format!("watch{}", " S.A".repeat(21)), 409, "20000 values"),
+        (format!("get {}", "S".repeat(501)), 409, "too long for a name"),
+        (format!("set S.NOTE {}", "x".repeat(128 << 10)), 413, "at most 128 KiB"),
+        (format!("set S.NOTE {}", "x".repeat(30_000)), 200, "S.NOTE = "),
+    ] {
+        let (got, reply) = plant.command(&line);
+        assert_eq!(got, status, "{line:.30}");
+        assert_has(&reply.to_string(), wanted);
+    }
+    assert!(plant.run("log --csv").ok().len() < 5_000);
+
+    let viewer = plant.token_for("viewer");
+    (0..120).for_each(|_| _ = plant.post_as(&viewer, COMMANDS, r#"{"command": "hold 1"}"#));
+    assert!(plant.run("log refused --last 200").ok().lines().count() < 110);
+    plant.run("set xv1.VAL 1").ok();
+    assert_has(&plant.run("log XV-1").ok(), "set xv1.VAL 1");
+}

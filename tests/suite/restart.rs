@@ -77,7 +77,7 @@ fn a_batch_comes_back_held_and_resumes_with_its_outputs_and_its_timers() {
         .replace("CALL HEAT(7)\n", "CALL HEAT(7)\nX:\n");
     let tags =
         "HEATER digital output = 'coil:0'\nVENT valve output = 'coil:1'\nTV analog output = 'holding:0'; safe = 0";
-    for (signal, how) in [("TERM", "when the controller was stopped"), ("KILL", "before a crash")] {
+    for (signal, how) in [("TERM", "when the controller was stopped"), ("KILL", "while the plant ran")] {
         let mock = Mock::new(8);
         let (_plug, address) = mock.on_tcp();
         let device =
@@ -143,7 +143,7 @@ fn files_that_differ_or_are_broken_cost_no_value() {
     );
     assert_eq!(
         (plant.json("status")["heartbeat_ms"].as_u64(), plant.run("get JOB(1).STATE").ok()),
-        (Some(5), "ACTIVE\n".into())
+        (Some(5), "HELD\n".into())
     );
 
     plant.folder.write("plant.toml", good.replace("5ms", "4ms"));
@@ -151,6 +151,7 @@ fn files_that_differ_or_are_broken_cost_no_value() {
     plant.restart("KILL", &[]);
     assert_has(&plant.run("alarms").ok(), "which is running: main.casl. `diff FILE`");
     assert_eq!(plant.json("status")["heartbeat_ms"], 4);
+    assert_has(&plant.run("alarms").ok(), "the heartbeat is now 4ms");
     plant.run("get S.EXTRA").refused();
     plant.run("load main.casl").ok();
     plant.assert_values(&[("S.NOTE", "kept"), ("S.EXTRA", "0.0")]);
@@ -279,4 +280,45 @@ fn a_library_that_has_gone_is_an_alarm_and_leaves_the_resume_to_an_operator() {
     plant.restart("TERM", &[]);
     assert_has(&plant.run("alarms").ok(), "cannot bind the procedure OWN");
     assert_eq!(plant.json("status")["paused"], true);
+}
+
+#[test]
+fn a_valve_that_was_opened_after_the_checkpoint_is_listed_and_shut_and_a_lost_job_is_pointed_out() {
+    let mock = Mock::new(8);
+    let (_plug, address) = mock.on_tcp();
+    let tags = on_rack("A valve output = 'coil:0'\nB valve output = 'coil:1'");
+    let mut plant = Running::of(
+        "SEQUENCE MAIN\nOPEN 'A\nDELAYM 60\nENDSEQ\n",
+        &format!("{}timeout = '20s'\n{tags}", tcp_device("rack", &address)),
+    );
+    eventually("A is open", || mock.state().areas[COILS][0] == 1);
+    plant.stop("TERM");
+    mock.state().areas[COILS][..2].copy_from_slice(&[0, 1]);
+    plant.start_again(&[]);
+    plant.await_scans("rack");
+    plant.run("kill 1").ok();
+    assert_has(&plant.run("resume").ok(), "  A  0 -> 1\n  B  1 -> 0\nTake care\n  1 job that ran will not go on");
+    eventually("they are as they were", || mock.state().areas[COILS][..2] == [1, 0]);
+}
+
+#[test]
+fn a_trial_that_leaves_a_job_held_keeps_its_live_tag_and_leaves_the_resume_to_an_operator() {
+    let mut plant = Running::of("SEQUENCE MAIN\nENDSEQ\n", "restart = 'resume'\n");
+    plant.folder.write("new/plant.toml", plant.read("plant.toml") + "[tags]\nV = { kind = 'valve' }");
+    plant.folder.write("new/main.casl", "SEQUENCE MAIN\nDELAYM 60\nENDSEQ\n");
+    ["load new/plant.toml --trial 1h", "set V.VAL 1", "start 2 MAIN"].iter().for_each(|line| _ = plant.run(line).ok());
+    plant.restart("KILL", &[]);
+    assert_has(&plant.run("alarms").ok(), "which this time is left to an operator");
+    plant.assert_values(&[("V.VAL", "1"), ("JOB(2).STATE", "HELD")]);
+}
+
+#[test]
+fn a_load_that_rewires_a_live_output_says_so() {
+    let mock = Mock::new(8);
+    let (_plug, address) = mock.on_tcp();
+    let plant = Running::of(COUNTER, &(tcp_device("rack", &address) + &on_rack("A valve output = 'coil:0'")));
+    plant.folder.write("plant.toml", plant.read("plant.toml").replace("coil:0", "coil:1"));
+    assert!(!plant.run("load plant.toml --dry-run").ok().contains("Take care"));
+    plant.run("set A.VAL 1").ok();
+    assert_has(&plant.run("load plant.toml --dry-run").ok(), "A is wired anew while its output is 1");
 }

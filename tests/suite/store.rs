@@ -15,7 +15,7 @@ fn count(plant: &Running, table: &str) -> i64 {
     database(plant).query_one(&format!("SELECT count(*) FROM {table}"), [], |row| row.get(0)).unwrap()
 }
 
-/// Its writes fail while there is a file `full`, and its syncs while there is a file `failing`.
+/// Its writes, but for the smallest, fail while there is a file `full`, and its syncs while there is a file `failing`.
 fn on_a_bad_disk() -> Running {
     let disk = r#"
         #include <errno.h>
@@ -23,7 +23,7 @@ fn on_a_bad_disk() -> Running {
         #include <unistd.h>
         static int fails(const char *file, int why) { return !access(file, F_OK) && (errno = why); }
         long pwrite64(int file, const void *bytes, size_t count, long at) {
-            return fails("full", ENOSPC) ? -1 : syscall(SYS_pwrite64, file, bytes, count, at);
+            return count > 64 && fails("full", ENOSPC) ? -1 : syscall(SYS_pwrite64, file, bytes, count, at);
         }
         int fsync(int file) { return fails("failing", EIO) ? -1 : syscall(SYS_fsync, file); }
         int fdatasync(int file) { return fsync(file); }
@@ -81,10 +81,7 @@ fn a_damaged_checkpoint_falls_back_to_the_one_before_loudly() {
     let spoil = "UPDATE checkpoints SET state = unhex(hex(substr(state, 1, length(state) - 1)) || 'FE')";
     database(&plant).execute(&format!("{spoil} WHERE id = (SELECT max(id) FROM checkpoints)"), []).unwrap();
     plant.start_again(&[]);
-    assert_has(
-        &plant.run("alarms").ok(),
-        "the newest checkpoint is DAMAGED (it is damaged: its checksum does not match)",
-    );
+    assert_has(&plant.run("alarms").ok(), "the newest checkpoint is DAMAGED (its checksum does not match)");
     assert_has(&plant.run("history").ok(), "load main.casl (LOST with a damaged checkpoint)");
     // Another crash does not make it safe to go on unasked.
     plant.restart("KILL", &[]);
@@ -99,6 +96,43 @@ fn a_damaged_checkpoint_falls_back_to_the_one_before_loudly() {
     plant.start_again(&["--cold"]);
     plant.restart("KILL", &[]);
     assert!(!plant.run("alarms").ok().contains("DAMAGED"));
+}
+
+#[test]
+fn a_store_that_has_lost_its_newest_part_or_all_is_not_taken_for_whole() {
+    let mut plant = Running::of(COUNTER, "restart = 'resume'");
+    plant.restart("TERM", &[]);
+    plant.run("backup old.db").ok();
+    plant.run("set S.NOTE lost").ok();
+    plant.stop("KILL");
+    let remove = |plant: &Running| {
+        ["", "-wal", "-shm"].map(|end| std::fs::remove_file(plant.folder.path(&format!("state/tactus.db{end}"))))
+    };
+    _ = remove(&plant);
+    std::fs::copy(plant.folder.path("old.db"), plant.folder.path("state/tactus.db")).unwrap();
+    plant.start_again(&[]);
+    assert_has(&plant.run("alarms").ok(), "the store is DAMAGED or has been replaced: it lacks its last ");
+    plant.assert_values(&[("S.NOTE", ""), ("JOB(1).STATE", "HELD")]);
+
+    plant.stop("TERM");
+    _ = remove(&plant);
+    assert_has(&plant.run("run . --state state --listen 0").refused(), "has lost its checkpoints");
+    plant.start_again(&["--cold"]);
+    plant.restart("KILL", &[]);
+    plant.assert_values(&[("JOB(1).STATE", "ACTIVE")]);
+}
+
+#[test]
+fn a_plant_that_ran_on_over_a_full_disk_is_not_resumed_unasked() {
+    let mut plant = on_a_bad_disk();
+    plant.folder.write("plant.toml", plant.read("plant.toml") + "\nrestart = 'resume'");
+    plant.folder.write("full", "");
+    assert_has(&plant.run("hold 1").ok(), "NOT STORED");
+    plant.stop("KILL");
+    std::fs::remove_file(plant.folder.path("full")).unwrap();
+    plant.start_again(&[]);
+    assert_has(&plant.run("alarms").ok(), "the plant ran on after its last checkpoint");
+    assert_eq!(plant.json("status")["paused"], true);
 }
 
 #[test]
@@ -140,7 +174,10 @@ fn log_filters_the_records_and_exports_them_as_text_that_no_spreadsheet_runs() {
         [texts("--until 2001-01-01"), texts("--until 2d"), texts("--since 9000-01-01T06:00"), texts("%")],
         [""; 4]
     );
-    assert_eq!(texts("--since 1h"), texts("--since 2001-01-01"));
+    assert_eq!(
+        [texts("--since 1h --job 1 --kind alarm"), texts("--since 2001-01-01 --job 1 --kind alarm")],
+        ["=1+1"; 2]
+    );
     assert_eq!(plant.run("log --since yesterday").status, Some(2));
 
     let csv = plant.run("log --csv").ok();
@@ -161,8 +198,9 @@ fn every_change_is_audited_with_who_when_old_and_new() {
     plant.folder.write("r.csv", "instance,dose\n1,9\n");
     for (line, old, new) in [
         ("set R.DOSE 5", "1", "5"),
-        ("force V.VAL 1", "0", "1"),
-        ("release V.VAL", "1", "0"),
+        ("force V.VAL 1", "0", "forced to 1"),
+        ("set V.VAL 0", "forced to 1", "0 after release"),
+        ("release V.VAL", "forced to 1", "0"),
         ("inject V bad", "none", "bad"),
         ("ack 1", "alarm 1, look", "acknowledged"),
         ("hold 1", "WAITING in MAIN at main.casl:9", "HELD in MAIN"),
@@ -236,6 +274,7 @@ fn a_backup_of_a_live_store_starts_another_controller() {
     let second = Running::start(elsewhere, ".", &[]);
     second.assert_values(&[("S.NOTE", "copied"), ("JOB(1).STATE", "HELD")]);
     assert_has(&second.run("log").ok(), "set S.NOTE copied");
+    assert_has(&second.run("alarms").ok(), "this store is a backup");
 }
 
 /// `tests/fixtures/store-format-1/README.md` says what is in it.

@@ -60,7 +60,8 @@ impl Machine {
             return Ok(());
         }
         let wanted: Vec<String> = wanted.iter().map(State::to_string).collect();
-        Err(Fault::new(ErrorCode::JobState, format!("job {number} is {state}, not {}", wanted.join(" or "))))
+        let until = if self.waits_for_resume(number) { " until `resume`" } else { "" };
+        Err(Fault::new(ErrorCode::JobState, format!("job {number} is {state}{until}, not {}", wanted.join(" or "))))
     }
 
     pub(crate) fn require_free(&self, number: JobNo) -> Result<(), Fault> {

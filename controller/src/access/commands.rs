@@ -7,7 +7,7 @@ use serde_json::{Value as Json, json};
 use tactus_bytecode::{Diagnostic, Diagnostics};
 use tactus_vm::Millis;
 
-use super::{Accounts, Caller, Denial, ID_DIGITS, Role, Token, User, hash_of, new_secret, seconds_now};
+use super::{Accounts, Caller, Denial, ID_DIGITS, Role, TOKEN_DIGITS, Token, User, hash_of, new_secret, seconds_now};
 use crate::command::{Origin, Outcome, Reply, counted, table};
 use crate::controller::Controller;
 use crate::entries::Kind;
@@ -61,11 +61,14 @@ pub enum TokenCommand {
         #[arg(long, default_value = "")]
         label: String,
         /// How long it lasts [default: until it is revoked]
-        #[arg(long = "for", value_name = "DURATION", value_parser = parse_duration)]
+        #[arg(long = "for", value_name = "DURATION", value_parser = length)]
         length: Option<Millis>,
     },
     /// End a token or a login, at once
-    Revoke { id: String },
+    Revoke {
+        /// Its id in `token list`, or the token itself
+        id: String,
+    },
 }
 
 fn name(text: &str) -> Result<String, String> {
@@ -74,6 +77,12 @@ fn name(text: &str) -> Result<String, String> {
         true => Ok(text.to_ascii_lowercase()),
         false => Err(format!("a name has up to {LONGEST_NAME} letters and digits, with . _ or - among them")),
     }
+}
+
+fn length(text: &str) -> Result<Millis, String> {
+    Some(parse_duration(text)?)
+        .filter(|length| *length > Millis::ZERO)
+        .ok_or_else(|| "it would be of no use".to_owned())
 }
 
 fn id_of(hash: &str) -> String {
@@ -190,6 +199,7 @@ impl Controller {
                 Ok(Reply::new(secret, json).changing(["no token".to_owned(), made.clone()]).audited_as(format!("{made} is made")))
             }),
             TokenCommand::Revoke { id } => self.access.change(|accounts| {
+                let id = if id.len() == TOKEN_DIGITS { id_of(&hash_of(&id)) } else { id };
                 let revoked = accounts.tokens.extract_if(.., |hash, _| id_of(hash).eq_ignore_ascii_case(&id)).next();
                 let none = || Diagnostic::error(format!("there is no token `{id}`")).hint("`token list` shows their ids");
                 let which = format!("the token {id} of {}", revoked.ok_or_else(none)?.1.user);

@@ -24,6 +24,7 @@ use crate::state::hex;
 
 const LEAST_CHARACTERS: usize = 10;
 const MOST_BYTES: usize = 1_024;
+pub(crate) const TOKEN_DIGITS: usize = 64;
 /// Of a token's hash: they name it in lists, and tell nothing of the token.
 const ID_DIGITS: usize = 10;
 
@@ -78,7 +79,7 @@ pub(crate) struct Access {
 }
 
 pub(crate) fn new_secret() -> Result<String, String> {
-    let mut secret = [0; 32];
+    let mut secret = [0; TOKEN_DIGITS / 2];
     getrandom::fill(&mut secret).map_err(|why| format!("cannot make a credential: {why}"))?;
     Ok(hex(&secret))
 }

@@ -1,5 +1,6 @@
 //! The role that each command needs.
 
+use super::UserCommand;
 use crate::command::{Command, Data};
 
 /// Each may do all that the one before may.
@@ -22,6 +23,11 @@ impl Role {
 }
 
 impl Command {
+    pub(crate) fn takes_password(&self) -> bool {
+        use UserCommand::{Add, Password};
+        matches!(self, Command::Password | Command::User(Add { no_password: false, .. } | Password { .. }))
+    }
+
     /// There is no default, so that a new command cannot be left open by oversight.
     pub(crate) fn needs(&self) -> Role {
         use Command::*;

@@ -37,6 +37,7 @@ pub(crate) struct About {
     /// When the plant last ran.
     pub ran_until: Halt,
     pub real_devices: bool,
+    pub heartbeat: Millis,
     /// The id of the latest generation's record.
     pub last_record: i64,
 }
@@ -46,7 +47,9 @@ pub(crate) struct Halt {
     /// In UTC.
     pub at: Millis,
     pub ending: Ending,
-    /// Something has been lost, so only an operator may resume it.
+    /// How many jobs were running, once a restart has counted them.
+    pub jobs: usize,
+    /// Something is amiss, so only an operator may resume it.
     pub in_doubt: bool,
 }
 
@@ -144,8 +147,9 @@ impl Saver {
 
         (self.loads, self.cost) = (Some((revision, id, Arc::clone(&parts))), cost);
         self.machine.update(&mut self.changes);
-        let ran_until = paused.unwrap_or(Halt { at: now, ending, in_doubt: false });
-        let about = About { ran_until, real_devices: controller.scanner.is_some(), last_record };
+        let ran_until = paused.unwrap_or(Halt { at: now, ending, jobs: 0, in_doubt: false });
+        let (real_devices, heartbeat) = (controller.scanner.is_some(), controller.settings.heartbeat);
+        let about = About { ran_until, real_devices, heartbeat, last_record };
         let state = State { about, machine: Cow::Borrowed(&self.machine), loads: id, simulation, bookmarks, journal };
         (Image { state: CHECKPOINT.encode(&state), parts }, Stamp { time, beats: self.machine.beats(), generation })
     }

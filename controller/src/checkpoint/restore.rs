@@ -60,7 +60,8 @@ impl Restored {
             (alarmed.map(|(id, tag)| (id, tag.spec().priority, tag.condition())).collect(), core.machine.now());
 
         let asking = core.machine.jobs_after(JobNo(0)).filter_map(|job| Some((job, core.machine.asks(job)?)));
-        let questions = asking.filter(|question| !core.bookmarks.given_up.contains(question)).collect();
+        let of_streams = asking.filter(|(_, stream)| settings.streams.contains_key(stream));
+        let questions = of_streams.filter(|question| !core.bookmarks.given_up.contains(question)).collect();
         let controller = Controller::assemble(core, settings, around);
         controller.journal().restore(journal, now, alarmed, questions);
         controller.take_over_loads(loads, about.last_record);

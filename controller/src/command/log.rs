@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use jiff::civil::DateTime;
 use serde_json::{Value as Json, json};
-use tactus_bytecode::Diagnostic;
+use tactus_bytecode::diagnostic::printable;
+use tactus_bytecode::{Diagnostic, tag_key};
 use tactus_vm::{JobNo, Millis};
 
 use super::syntax::job_number;
@@ -17,7 +18,7 @@ use crate::time::{parse_duration, show_wall_clock, wall_clock};
 const USUALLY_SHOWN: usize = 50;
 /// In one reply.
 const MOST_ENTRIES: usize = 100_000;
-const MOST_BYTES: usize = 64 << 20;
+const MOST_BYTES: usize = 32 << 20;
 
 #[derive(Clone, Debug, clap::Args)]
 pub struct Filter {
@@ -64,13 +65,14 @@ fn time(text: &str) -> Result<Time, String> {
 
 impl Filter {
     /// All but its kinds and its times.
-    fn admits(&self, entry: &Entry, text: Option<&str>) -> bool {
+    fn admits(&self, entry: &Entry, wanted: &[String]) -> bool {
         let is_by = |user: &String| entry.who.split('@').next().is_some_and(|name| name.eq_ignore_ascii_case(user));
-        let mut texts = entry.idents.iter().chain(&entry.change).chain([&entry.text]);
+        let texts = entry.idents.iter().chain(&entry.change).chain([&entry.text]);
         self.job.is_none_or(|job| entry.job == Some(job.0))
             && self.user.as_ref().is_none_or(is_by)
             && self.priority.is_none_or(|least| entry.priority >= least)
-            && text.is_none_or(|wanted| texts.any(|text| text.to_lowercase().contains(wanted)))
+            && (wanted.is_empty()
+                || texts.map(|text| text.to_lowercase()).any(|text| wanted.iter().any(|it| text.contains(it))))
     }
 }
 
@@ -105,10 +107,17 @@ impl Controller {
         let wanted =
             filter.last.unwrap_or(if filter.csv || filter.since.is_some() { usize::MAX } else { USUALLY_SHOWN });
 
-        let (mut found, mut bytes, text) = (Vec::new(), 0, filter.text.as_ref().map(|text| text.to_lowercase()));
+        // A tag is named in commands as it was typed, and in alarms as the plant file spells it.
+        let tags = self.names().tags;
+        let spellings = filter.text.iter().flat_map(|text| {
+            let others = tags.find(text).map(|tag| [tags.name(tag).to_owned(), tag_key(text)]);
+            others.into_iter().flatten().chain([text.clone()])
+        });
+        let (mut found, mut bytes, texts) =
+            (Vec::new(), 0, spellings.map(|it| it.to_lowercase()).collect::<Vec<String>>());
         let mut take = |entry: Arc<Entry>| {
             let fits = kinds.contains(&entry.kind) && times.contains(&entry.time);
-            if found.len() < wanted && fits && filter.admits(&entry, text.as_deref()) {
+            if found.len() < wanted && fits && filter.admits(&entry, &texts) {
                 bytes += entry.size();
                 found.push(entry);
             }
@@ -136,6 +145,6 @@ impl Controller {
         }
         let lines: Vec<String> = unread.iter().cloned().chain(found.iter().map(ToString::to_string)).collect();
         let entries: Vec<Json> = found.iter().map(|entry| entry.json()).collect();
-        Ok(Reply::new(lines.join("\n"), json!({ "entries": entries, "warning": unread })))
+        Ok(Reply::new(printable(&lines.join("\n")), json!({ "entries": entries, "warning": unread })))
     }
 }

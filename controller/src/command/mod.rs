@@ -15,6 +15,8 @@ mod tags;
 mod values;
 pub(crate) mod words;
 
+use std::collections::BTreeMap;
+
 use serde_json::{Value as Json, json};
 use tactus_bytecode::Diagnostics;
 use tactus_vm::{HoldReason, Machine, Step};
@@ -111,12 +113,11 @@ impl Command {
 
 /// Names are looked up in upper case. Where a refusal quotes one, it is spelt as it was typed.
 fn as_typed(mut refusal: Diagnostics, line: &str) -> Diagnostics {
-    let typed = || line.split(|c: char| !c.is_ascii_alphanumeric() && c != '_');
+    let words = line.split(|c: char| !c.is_ascii_alphanumeric() && c != '_');
+    let typed: BTreeMap<String, &str> = words.map(|word| (word.to_ascii_uppercase(), word)).collect();
     for error in refusal.0.iter_mut().filter(|error| error.place.is_none()) {
-        let parts =
-            error.message.split('`').enumerate().map(|(at, part)| {
-                typed().rfind(|word| at % 2 == 1 && word.to_ascii_uppercase() == part).unwrap_or(part)
-            });
+        let parts = error.message.split('`').enumerate();
+        let parts = parts.map(|(at, part)| typed.get(part).filter(|_| at % 2 == 1).map_or(part, |word| *word));
         error.message = parts.collect::<Vec<&str>>().join("`");
     }
     refusal
@@ -138,7 +139,7 @@ impl Controller {
             reply.text.extend(
                 stored
                     .err()
-                    .map(|why| format!("\nwarning: this is done but NOT STORED, and a crash would undo it: {why}")),
+                    .map(|why| format!("\nwarning: this is done but NOT STORED, and a restart would undo it: {why}")),
             );
         }
         Ok(reply)

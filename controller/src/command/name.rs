@@ -8,6 +8,8 @@ use tactus_vm::{Cell, FieldEntry, JobNo, Register, Row, Table, TagId};
 use super::syntax::job_number;
 use crate::controller::Names;
 
+const LONGEST_NAME: usize = 500;
+
 /// What can be read of a job and not written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Position {
@@ -106,6 +108,11 @@ pub(crate) fn find_item(field: &FieldEntry, index: i64) -> Result<u32, Box<Diagn
 
 impl Target {
     pub fn of(typed: &str, names: &Names) -> Result<Target, Diagnostics> {
+        if typed.len() > LONGEST_NAME {
+            return Err(
+                format!("`{typed:.40}...` is too long for a name, which has at most {LONGEST_NAME} bytes").into()
+            );
+        }
         let parts: Vec<Part> = typed.split('.').map(part).collect::<Result<_, _>>()?;
         let (head, rest) = (&parts[0], &parts[1..]);
         let tag = names.tags.find(&head.name).filter(|_| head.index.is_none());

@@ -32,7 +32,7 @@ impl Controller {
 
     pub fn resume(&self, dry_run: bool) -> Outcome {
         let resumed = self.link.with(move |core| {
-            core.paused?;
+            let were_running = core.paused?.jobs;
             let plant = &core.machine.plant;
             let moves = plant.names().iter().filter_map(|(id, _)| move_of(plant.tag(id), plant.names()));
             let (moves, jobs): (Vec<Move>, Vec<JobNo>) = (moves.collect(), core.machine.paused_jobs());
@@ -40,18 +40,24 @@ impl Controller {
                 core.paused = None;
                 core.machine.end_pause();
             }
-            Some((moves, jobs))
+            Some((moves, jobs, were_running))
         });
         let refusal = || {
             Diagnostic::error("there is nothing to resume: the plant is running")
                 .hint("`continue N` lets a held job go on")
         };
-        let (moves, jobs) = resumed.ok_or_else(refusal)?;
+        let (moves, jobs, were_running) = resumed.ok_or_else(refusal)?;
 
         let found = |found: &Option<String>| found.clone().unwrap_or("(not read)".to_owned());
         let mut lines: Vec<String> =
             moves.iter().map(|(name, old, new)| format!("  {name}  {} -> {new}", found(old))).collect();
         lines.splice(..0, (!moves.is_empty()).then(|| "Outputs".to_owned()));
+        if jobs.len() < were_running && moves.iter().any(|(.., new)| new.parse() != Ok(0.0)) {
+            let stopped = counted(were_running - jobs.len(), "job");
+            lines.push(format!(
+                "Take care\n  {stopped} that ran will not go on, so an output may be on with nothing in control of it"
+            ));
+        }
         let (outputs, who) = (
             counted(moves.len(), "output"),
             if jobs.is_empty() { "no job".to_owned() } else { job_ranges(jobs.clone()) },

@@ -25,8 +25,10 @@ fn describe(tag: &Tag, age: Millis, injected: Option<Injected>, paused: bool, na
     let number =
         |number: f32| Reading::of(if tag.is_switch() { Value::bit(number != 0.0) } else { Value::Num(number) }, names);
     let (value, output) = (number(tag.measured()), number(tag.output()));
+    let withheld = move_of(tag, names).filter(|_| paused);
     let shown = match (spec.kind, tag.is_open(), tag.is_closed()) {
         _ if tag.is_bad() => format!("BAD; was {} {}", value.shown, spec.unit),
+        (TagKind::Analog, ..) if let Some((_, Some(found), _)) = &withheld => format!("{found} {}", spec.unit),
         (TagKind::Valve, true, false) => "open".to_owned(),
         (TagKind::Valve, false, true) => "closed".to_owned(),
         (TagKind::Valve, false, false) => "travelling".to_owned(),
@@ -38,7 +40,6 @@ fn describe(tag: &Tag, age: Millis, injected: Option<Injected>, paused: bool, na
         tag.forces().iter().map(|(attribute, value)| (attribute.name(), Reading::of(value.clone(), names))).collect();
     let mut notes: Vec<String> =
         forces.iter().map(|(name, value)| format!("{name} FORCED to {}", value.shown)).collect();
-    let withheld = move_of(tag, names).filter(|_| paused);
     notes.extend(
         withheld
             .map(|(_, found, _)| format!("the output is {} until `resume`", found.unwrap_or("not sent".to_owned()))),

@@ -1,17 +1,22 @@
 //! `get`, `set`, `force` and `release`.
 
+use std::sync::Arc;
+
 use serde_json::{Map, Value as Json, json};
-use tactus_bytecode::{Attribute, Diagnostics, Real, Type};
+use tactus_bytecode::{Attribute, Diagnostic, Diagnostics, Real, Type};
 use tactus_vm::plant::{TagNames, Wiring};
-use tactus_vm::{Cell, FieldEntry, JobNo, Machine, Register, Row, Value};
+use tactus_vm::{Cell, FieldEntry, JobNo, Machine, Register, Value};
 
 use super::name::{Location, Path, Position, Target};
 use super::{Outcome, Reply, words};
-use crate::controller::Controller;
+use crate::controller::{Controller, Names};
 use crate::core::Core;
 
 /// Items of an array that `get` shows.
 const ITEMS_SHOWN: u32 = 1_000;
+/// Of one `get` or `watch`, which are read in one gap between beats.
+const MOST_NAMES: usize = 200;
+const MOST_ITEMS: usize = 20_000;
 
 /// What a name has at one moment.
 #[derive(Clone, Debug)]
@@ -117,29 +122,66 @@ fn position(machine: &Machine, job: JobNo, position: Position) -> Result<Reading
     })
 }
 
-fn fields(machine: &Machine, row: Row, fields: &[FieldEntry]) -> Reading {
-    let read = |field: &FieldEntry| {
-        let cells = (0..field.shape.items().min(ITEMS_SHOWN)).map(|index| Cell { column: field.column, row, index });
-        let items = cells.filter_map(|cell| machine.cell(cell)).collect();
-        let mut reading = Reading::of_items(items, field.shape.len.is_some(), machine.plant.names());
-        reading.shown.push_str(if field.shape.items() > ITEMS_SHOWN { ", ..." } else { "" });
-        reading
-    };
-    if let [array @ FieldEntry { shape: tactus_bytecode::Shape { len: Some(_), .. }, .. }] = fields {
-        return read(array);
-    }
-    let all: Vec<(&String, Reading)> = fields.iter().map(|field| (&field.name, read(field))).collect();
-    let lines: Vec<String> = all.iter().map(|(name, reading)| format!("{name} = {}", reading.quoted())).collect();
-    let json: Map<String, Json> = all.into_iter().map(|(name, reading)| (name.clone(), reading.json)).collect();
-    Reading { value: None, shown: lines.join("\n"), json: json.into() }
+/// What is taken from the machine. The values of fields are made into text off the heartbeat thread.
+enum Copied {
+    Ready(Reading),
+    Fields(Vec<FieldEntry>, Vec<Value>, Arc<TagNames>),
 }
 
-fn reading(machine: &Machine, target: Target) -> Result<Reading, String> {
-    match target {
-        Target::One(path) => follow(machine, path).and_then(|(location, bit)| read_bit(machine, &location, bit)),
-        Target::Position(job, which) => position(machine, job, which),
-        Target::Fields(row, which) => Ok(fields(machine, row, &which)),
+impl Copied {
+    fn of(machine: &Machine, target: Target) -> Result<Copied, String> {
+        Ok(match target {
+            Target::One(path) => {
+                Copied::Ready(follow(machine, path).and_then(|(location, bit)| read_bit(machine, &location, bit))?)
+            }
+            Target::Position(job, which) => Copied::Ready(position(machine, job, which)?),
+            Target::Fields(row, fields) => {
+                let cells = fields.iter().flat_map(|field| {
+                    (0..items_shown(field) as u32).map(move |index| Cell { column: field.column, row, index })
+                });
+                let values = cells.map(|cell| machine.cell(cell).unwrap_or_default()).collect();
+                Copied::Fields(fields, values, Arc::clone(machine.plant.names()))
+            }
+        })
     }
+
+    fn reading(self) -> Reading {
+        let (fields, mut values, tags) = match self {
+            Copied::Ready(reading) => return reading,
+            Copied::Fields(fields, values, tags) => (fields, values.into_iter(), tags),
+        };
+        let mut read = |field: &FieldEntry| {
+            let items = values.by_ref().take(items_shown(field)).collect();
+            let mut reading = Reading::of_items(items, field.shape.len.is_some(), &tags);
+            reading.shown.push_str(if field.shape.items() > ITEMS_SHOWN { ", ..." } else { "" });
+            reading
+        };
+        if let [array @ FieldEntry { shape: tactus_bytecode::Shape { len: Some(_), .. }, .. }] = &fields[..] {
+            return read(array);
+        }
+        let all: Vec<(&String, Reading)> = fields.iter().map(|field| (&field.name, read(field))).collect();
+        let lines: Vec<String> = all.iter().map(|(name, reading)| format!("{name} = {}", reading.quoted())).collect();
+        let json: Map<String, Json> = all.into_iter().map(|(name, reading)| (name.clone(), reading.json)).collect();
+        Reading { value: None, shown: lines.join("\n"), json: json.into() }
+    }
+}
+
+fn items_shown(field: &FieldEntry) -> usize {
+    field.shape.items().min(ITEMS_SHOWN) as usize
+}
+
+fn targets(names: &[impl AsRef<str>], loaded: &Names) -> Result<Vec<Target>, Diagnostics> {
+    let (mut targets, mut items) = (Vec::new(), 0);
+    for name in names {
+        let target = Target::of(name.as_ref(), loaded)?;
+        items += if let Target::Fields(_, fields) = &target { fields.iter().map(items_shown).sum() } else { 1 };
+        targets.push(target);
+        if targets.len() > MOST_NAMES || items > MOST_ITEMS {
+            let error = Diagnostic::error(format!("that is over {MOST_NAMES} names or {MOST_ITEMS} values"));
+            return Err(error.hint("ask for fewer at a time; `tags` and `data export` give all").into());
+        }
+    }
+    Ok(targets)
 }
 
 fn flag(typed: &str) -> Result<Value, String> {
@@ -216,8 +258,17 @@ impl Controller {
         Target::of(name, &self.names()).map(drop)
     }
 
+    /// All from the same gap between two beats. A name with no value now, as in a job that has ended, says why.
+    fn read_several(&self, names: &[impl AsRef<str>]) -> Result<Vec<Result<Reading, String>>, Diagnostics> {
+        let copies = self.by_name(
+            |loaded| targets(names, loaded),
+            |core, targets| Ok(targets.into_iter().map(|target| Copied::of(&core.machine, target)).collect::<Vec<_>>()),
+        )?;
+        Ok(copies.into_iter().map(|copied| copied.map(Copied::reading)).collect())
+    }
+
     pub fn read(&self, name: &str) -> Result<Reading, Diagnostics> {
-        self.at_name(name, |core, target| reading(&core.machine, target))
+        self.read_several(&[name])?.remove(0).map_err(|why| format!("{name}: {why}").into())
     }
 
     pub(super) fn get(&self, name: &str) -> Outcome {
@@ -225,13 +276,8 @@ impl Controller {
         Ok(Reply::new(shown, json!({ "name": name, "value": json })))
     }
 
-    /// All from the same gap between two beats. A name with no value now, as in a job that has ended, says why.
     pub(super) fn get_several(&self, names: &[String]) -> Outcome {
-        let readings = self.by_name(
-            |loaded| names.iter().map(|name| Target::of(name, loaded)).collect::<Result<Vec<Target>, Diagnostics>>(),
-            |core, targets| Ok(targets.into_iter().map(|target| reading(&core.machine, target)).collect::<Vec<_>>()),
-        )?;
-        let (mut parts, mut values) = (Vec::new(), Map::new());
+        let (readings, mut parts, mut values) = (self.read_several(names)?, Vec::new(), Map::new());
         for (name, reading) in names.iter().zip(readings) {
             let shown = reading.as_ref().map_or_else(|why| format!("({why})"), |it| it.quoted().replace('\n', ", "));
             parts.push(format!("{name} = {shown}"));
@@ -254,7 +300,9 @@ impl Controller {
             true => format!("{name} is set to show {asked} after `release`: it is forced to {}", new.quoted()),
             false => format!("{name} = {}, was {}", new.quoted(), old.quoted()),
         };
-        Ok(self.changed(name, text, old, new))
+        let behind_force = forced.then(|| [format!("forced to {}", old.quoted()), format!("{asked} after release")]);
+        let reply = self.changed(name, text, old, new);
+        Ok(behind_force.into_iter().fold(reply, Reply::changing))
     }
 
     fn changed(&self, name: &str, text: String, old: Reading, new: Reading) -> Reply {
@@ -265,7 +313,8 @@ impl Controller {
 
     /// With no value it is released.
     pub(super) fn force(&self, name: &str, typed: Option<String>) -> Outcome {
-        let verb = if typed.is_some() { "is forced to" } else { "is released, and shows" };
+        let forces = typed.is_some();
+        let verb = if forces { "is forced to" } else { "is released, and shows" };
         let (old, new) = self.at_name(name, move |core, target| {
             let machine = &mut core.machine;
             let (location, bit) = follow(machine, one(target)?)?;
@@ -286,6 +335,8 @@ impl Controller {
             Ok((old, read_bit(machine, &location, bit)?))
         })?;
         let text = format!("{name} {verb} {}, was {}", new.quoted(), old.quoted());
-        Ok(self.changed(name, text, old, new))
+        let mut reply = self.changed(name, text, old, new);
+        reply.change[usize::from(forces)].insert_str(0, "forced to ");
+        Ok(reply)
     }
 }

@@ -166,7 +166,7 @@ impl Project {
                 field.models.push((name.clone(), model));
             }
             if let Some(wired) = wired {
-                others.insert(format!("the wiring of {name}"), format!("{wired:?}"));
+                others.insert(format!("{}{name}", Site::WIRING_OF), format!("{wired:?}"));
                 field.wired.push((name.clone(), wired));
             }
             self.site.tags.push(definition);

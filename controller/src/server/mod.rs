@@ -20,6 +20,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 use tokio::net::TcpListener;
+use tokio::sync::OwnedSemaphorePermit;
 
 use connections::Peer;
 pub(crate) use guard::is_loopback;
@@ -31,6 +32,7 @@ pub(crate) use tls::{Tls, certificates};
 use crate::access::{Caller, Denial, Passwords, Role, hash_of, new_secret};
 use crate::command::{Command, Line, Origin, Reply};
 use crate::controller::Controller;
+use crate::durability::{LINE_KEPT, for_the_log};
 use crate::entries::Kind;
 use crate::files::{Disk, Files, Sent, folder_of, join};
 
@@ -43,6 +45,9 @@ pub(crate) const LOAD_BODY: (usize, Duration) = (96 << 20, Duration::from_secs(3
 const COMMAND_BODY: (usize, Duration) = (512 << 10, Duration::from_secs(10));
 const LOGIN_BODY: (usize, Duration) = (8 << 10, Duration::from_secs(10));
 const LOGINS_EACH_SECOND: u32 = 10;
+const LINE_BYTES: usize = 128 << 10;
+/// Then one a minute, so that a viewer cannot push other records out of the log.
+const REFUSALS_LOGGED: u32 = 100;
 
 #[derive(Default, Deserialize, Serialize)]
 #[serde(deny_unknown_fields)]
@@ -70,6 +75,7 @@ pub(crate) struct Api {
     shares: Mutex<BTreeMap<String, Arc<Share>>>,
     strangers: Pace,
     logins: Pace,
+    refusals: Pace,
 }
 
 struct Failure(StatusCode, String);
@@ -97,6 +103,18 @@ impl IntoResponse for Failure {
 
 type Answer = Result<Response, Failure>;
 
+/// A reply keeps its permit until it is sent, so that those which a client leaves unread cannot fill the memory.
+struct Unsent {
+    json: String,
+    _permit: OwnedSemaphorePermit,
+}
+
+impl AsRef<[u8]> for Unsent {
+    fn as_ref(&self) -> &[u8] {
+        self.json.as_bytes()
+    }
+}
+
 fn parse<T: DeserializeOwned>(body: &[u8], form: &str) -> Result<T, Failure> {
     serde_json::from_slice(body)
         .map_err(|why| Failure::new(StatusCode::BAD_REQUEST, format!("the body is not {form}: {why}")))
@@ -112,7 +130,8 @@ async fn work<T: Send + 'static>(work: impl FnOnce() -> Result<T, Failure> + Sen
 impl Api {
     pub fn new(controller: Arc<Controller>, owner: String, token: &str) -> Arc<Api> {
         let (strangers, logins) = (Pace::of(guard::REQUESTS_EACH_SECOND), Pace::of(LOGINS_EACH_SECOND));
-        Arc::new(Api { controller, owner, owner_hash: hash_of(token), shares: Mutex::default(), strangers, logins })
+        let (owner_hash, shares, refusals) = (hash_of(token), Mutex::default(), Pace::seldom(REFUSALS_LOGGED));
+        Arc::new(Api { controller, owner, owner_hash, shares, strangers, logins, refusals })
     }
 
     /// For ever.
@@ -131,7 +150,9 @@ impl Api {
             return Ok(());
         }
         let why = format!("that needs the role {}, and {} is {}", needed.name(), self.who(caller), caller.role.name());
-        self.controller.say(Kind::Notice, &format!("refused: {:.200}: {why}", line.trim()));
+        if self.refusals.take() <= pace::WAIT {
+            self.controller.say(Kind::Notice, &format!("refused: {}: {why}", for_the_log(line.trim(), LINE_KEPT)));
+        }
         Err(Failure::new(StatusCode::FORBIDDEN, why))
     }
 
@@ -148,14 +169,20 @@ impl Api {
         Ok(Box::new(Sent { home: home.to_owned(), files: files.collect::<Result<_, Failure>>()? }))
     }
 
-    fn respond(&self, caller: &Caller, body: &[u8]) -> Answer {
+    fn respond(&self, caller: &Caller, body: &[u8], permit: OwnedSemaphorePermit) -> Answer {
         let Body { command: line, files, password: new, current_password: current } =
             parse(body, r#"{"command": "..."}"#)?;
-        if line.len() > COMMAND_BODY.0 {
-            return Err(Failure::new(StatusCode::PAYLOAD_TOO_LARGE, "the command is too long"));
+        if line.len() > LINE_BYTES {
+            return Err(Failure::new(
+                StatusCode::PAYLOAD_TOO_LARGE,
+                format!("a command has at most {} KiB", LINE_BYTES >> 10),
+            ));
         }
         let command = Line::read(&line).map_err(|why| Failure::new(StatusCode::BAD_REQUEST, why))?.command;
         self.require(caller, command.needs(), &line)?;
+        if (new.is_some() || current.is_some()) && !command.takes_password() {
+            return Err(Failure::new(StatusCode::BAD_REQUEST, "this command takes no password"));
+        }
         let (who, files, passwords) = (self.who(caller), self.files(caller, files)?, Passwords { new, current });
         let origin = Origin { caller: Some(caller), passwords, ..Origin::local(&who, &*files, &line) };
         let Reply { text, mut json, .. } = self
@@ -163,7 +190,8 @@ impl Api {
             .execute(&command, &origin)
             .map_err(|refusal| Failure::new(StatusCode::CONFLICT, refusal))?;
         json["text"] = text.into();
-        Ok(Json(json).into_response())
+        let bytes = axum::body::Bytes::from_owner(Unsent { json: json.to_string(), _permit: permit });
+        Ok(([(header::CONTENT_TYPE, "application/json")], bytes).into_response())
     }
 }
 
@@ -181,7 +209,7 @@ async fn command(State(api): State<Arc<Api>>, Extension(peer): Extension<Peer>, 
     };
     // The credential may have been revoked meanwhile.
     let caller = api.identify(&head.headers, &peer)?;
-    work(move || (api.respond(&caller, &body), permit).0).await
+    work(move || api.respond(&caller, &body, permit)).await
 }
 
 async fn login(State(api): State<Arc<Api>>, Extension(peer): Extension<Peer>, request: Request) -> Answer {

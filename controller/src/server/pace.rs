@@ -20,16 +20,24 @@ impl Pace {
         Pace { gap: Duration::from_secs(1) / each_second, burst: 2 * each_second, next: Mutex::new(Instant::now()) }
     }
 
+    /// One in a minute, and after a rest so many at once.
+    pub fn seldom(burst: u32) -> Pace {
+        Pace { gap: Duration::from_secs(60), burst, next: Mutex::new(Instant::now()) }
+    }
+
+    /// Takes a turn if there is one within [`WAIT`]. Gives how far off the next is.
+    pub fn take(&self) -> Duration {
+        let (now, mut next) = (Instant::now(), self.next.lock());
+        let wait = next.saturating_duration_since(now + self.gap * self.burst);
+        if wait <= WAIT {
+            *next = now.max(*next) + self.gap;
+        }
+        wait
+    }
+
     /// Waits a little, and says whether its turn has come.
     pub async fn turn(&self) -> bool {
-        let wait = {
-            let (now, mut next) = (Instant::now(), self.next.lock());
-            let wait = next.saturating_duration_since(now + self.gap * self.burst);
-            if wait <= WAIT {
-                *next = now.max(*next) + self.gap;
-            }
-            wait
-        };
+        let wait = self.take();
         if !wait.is_zero() {
             tokio::time::sleep(wait.min(WAIT)).await;
         }

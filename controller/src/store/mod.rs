@@ -2,6 +2,7 @@
 
 mod keeper;
 mod read;
+mod witness;
 mod write;
 
 use std::fs::{self, File};
@@ -14,6 +15,7 @@ use tactus_bytecode::{Diagnostic, Diagnostics};
 
 pub(crate) use keeper::{Keeper, Keeping};
 pub(crate) use read::Past;
+use witness::Witness;
 
 use crate::files::reason;
 
@@ -27,6 +29,7 @@ pub(crate) struct Store {
     path: PathBuf,
     /// The device and inode that the connection has open.
     identity: (u64, u64),
+    pub witness: Witness,
 }
 
 /// As a person would say it.
@@ -60,8 +63,12 @@ fn check_format(path: &Path, application: u32, format: u32) -> Result<(), Diagno
 
 /// For a store that cannot be opened or read.
 pub(crate) fn unusable(path: &Path, why: &str) -> Diagnostics {
-    let hint =
-        "if it is damaged, move it away with its -wal and -shm files; then put a backup in its place, or start afresh";
+    let hint = match why.contains("damaged") || why.contains("not a database") {
+        true => {
+            "move it away with its -wal and -shm files; then put a backup in its place, or start afresh with --cold"
+        }
+        false => "see that its disk has room and is well, and that you may write there",
+    };
     Diagnostic::error(format!("cannot use {}: {why}", path.display())).hint(hint).into()
 }
 
@@ -102,7 +109,8 @@ impl Store {
             let above = folder.canonicalize().map_err(unreadable)?;
             above.ancestors().for_each(|folder| _ = File::open(folder).and_then(|folder| folder.sync_all()));
         }
-        Ok(Store { connection, identity: identity_of(&path).map_err(unreadable)?, path })
+        let (identity, witness) = (identity_of(&path).map_err(unreadable)?, Witness::open(folder));
+        Ok(Store { connection, identity, path, witness })
     }
 
     pub fn path(&self) -> &Path {

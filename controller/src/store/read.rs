@@ -95,12 +95,12 @@ impl Store {
         past(&self.connection).map_err(explain)
     }
 
-    /// Newest first. Each is read by itself, so that damage to one spares the others.
-    pub fn checkpoints(&self) -> Result<impl Iterator<Item = Result<Vec<u8>, String>>, String> {
+    /// Newest first, with their ids. Each is read by itself, so that damage to one spares the others.
+    pub fn checkpoints(&self) -> Result<impl Iterator<Item = (i64, Result<Vec<u8>, String>)>, String> {
         let ids = all(&self.connection, "SELECT id FROM checkpoints ORDER BY id DESC", |row| row.get::<_, i64>(0));
         let read =
             |id: i64| self.connection.query_one("SELECT state FROM checkpoints WHERE id = ?", [id], |row| row.get(0));
-        Ok(ids.map_err(explain).map(Vec::into_iter)?.map(move |id| read(id).map_err(explain)))
+        Ok(ids.map_err(explain).map(Vec::into_iter)?.map(move |id| (id, read(id).map_err(explain))))
     }
 
     /// All that can be read.

@@ -35,7 +35,7 @@ CREATE TABLE sources (
 CREATE TABLE log (
     id INTEGER PRIMARY KEY,
     uptime INTEGER NOT NULL,
-    -- The size of all that was ever logged, up to here.
+    -- The size of all that was ever logged up to here, the audit trail aside.
     bytes INTEGER NOT NULL,
     time INTEGER NOT NULL,
     kind TEXT NOT NULL,

@@ -42,9 +42,9 @@ pub(super) struct Batch {
 type Written = rusqlite::Result<()>;
 
 fn write_checkpoint(db: &Connection, batch: &Batch, state: &[u8]) -> Written {
-    let kept = if batch.is_cold { 0 } else { CHECKPOINTS_KEPT as i64 - 1 };
-    db.prepare_cached("DELETE FROM checkpoints WHERE id <= (SELECT max(id) FROM checkpoints) - ?")?.execute([kept])?;
+    let kept = if batch.is_cold { 1 } else { CHECKPOINTS_KEPT as i64 };
     db.prepare_cached("INSERT INTO checkpoints (state) VALUES (?)")?.execute([state])?;
+    db.prepare_cached("DELETE FROM checkpoints WHERE id <= last_insert_rowid() - ?")?.execute([kept])?;
     if let Some(kept) = &batch.parts_kept {
         let mut all = db.prepare_cached("SELECT sha256 FROM parts")?;
         for hash in all.query_map([], |row| row.get(0))?.collect::<rusqlite::Result<Vec<Vec<u8>>>>()? {
@@ -105,7 +105,7 @@ fn write(db: &Connection, batch: &Batch) -> rusqlite::Result<Counters> {
     for (id, entry) in (batch.last_entry + 1..).zip(&batch.entries) {
         let Entry { time, kind, priority, job, idents: [first, second], stream, who, change: [old, new], text } =
             &**entry;
-        bytes += entry.size() as i64;
+        bytes += if *kind == Kind::Command { 0 } else { entry.size() as i64 };
         let (time, kind) = (time.0, kind.name());
         insert.execute(params![
             id, uptime, bytes, time, kind, priority, job, first, second, stream, who, old, new, text
@@ -131,7 +131,12 @@ impl Store {
 
     /// When this returns, it is on the disk.
     pub(super) fn commit(&mut self, batch: &Batch) -> Result<Counters, String> {
-        self.transact(|db| write(db, batch))
+        let newest =
+            |db: &Connection| db.prepare_cached("SELECT max(id) FROM checkpoints")?.query_one([], |row| row.get(0));
+        let written = self.transact(|db| Ok((write(db, batch)?, newest(db)?)));
+        let (counters, newest) = written.inspect_err(|_| self.witness.failed())?;
+        self.witness.stored(newest);
+        Ok(counters)
     }
 
     /// Takes so many bytes of the disk, which the next commit frees for use.

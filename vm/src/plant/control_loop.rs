@@ -279,6 +279,14 @@ impl Plant {
         }
     }
 
+    /// If a loop's VAL is forced, so is what it drives.
+    pub(super) fn obey_force(&mut self, id: TagId) {
+        if self.tag(id).forced(Attribute::Val).is_some() {
+            self.control_mut(id).memory = None;
+            self.put_out(id, self.tag(id).command);
+        }
+    }
+
     pub(super) fn control(&mut self, id: TagId, interval: Millis) {
         self.measure(id);
         if let LoopSpec { remote_setpoint: Some(remote), auto: true, .. } = self.tag(id).settings() {
@@ -288,8 +296,7 @@ impl Plant {
         let (settings, range, output_range) = (tag.settings(), tag.range(), self.output_range(id));
         let is_forced = |id: TagId, attribute: Attribute| self.tag(id).forced(attribute).is_some();
         if is_forced(id, Attribute::Val) {
-            self.control_mut(id).memory = None;
-            return self.put_out(id, self.tag(id).command);
+            return self.obey_force(id);
         }
         let slave = tag.control.as_ref().and_then(|control| control.slave);
         let obeyed = match (slave, settings.output) {

@@ -40,6 +40,8 @@ pub struct Plant {
     /// A tag that some job checks may have gone into alarm.
     tripped: bool,
     paused: bool,
+    /// While it is paused: the devices' valves and digital outputs that were off at the checkpoint, in order.
+    were_off: Vec<TagId>,
     now: Millis,
 }
 

@@ -7,7 +7,8 @@ impl Tag {
     /// What its output is until the pause ends, if that is not what it will be. NaN if that is not known.
     pub fn withheld_at(&self) -> Option<f32> {
         let is_output = self.is_actuator() || self.spec().wiring == Wiring::Output;
-        (is_output && !self.removed && self.output() != self.sent).then_some(self.sent)
+        let found = if self.quality == Quality::Unreachable && self.commanded { f32::NAN } else { self.sent };
+        (is_output && !self.removed && self.output() != found).then_some(found)
     }
 }
 
@@ -24,7 +25,9 @@ impl Plant {
     pub fn lose_touch(&mut self, away: Millis) {
         for id in self.ids() {
             self.restart_loop(id);
-            if self.tag(id).device.is_some() {
+            let tag = self.tag(id);
+            if tag.device.is_some() {
+                self.were_off.extend((tag.is_actuator() && !tag.is_bad() && tag.output() == 0.0).then_some(id));
                 self.report_quality(id, Quality::Unreachable);
                 let tag = &mut self.tags[id.index()];
                 tag.good_at = tag.good_at - away;
@@ -35,7 +38,10 @@ impl Plant {
 
     /// In place of [`Plant::settle`].
     pub(crate) fn stand_by(&mut self, now: Now, outbox: &mut Outbox) {
-        (0..self.loops.len()).for_each(|at| self.restart_loop(self.loops[at]));
+        for at in 0..self.loops.len() {
+            self.restart_loop(self.loops[at]);
+            self.obey_force(self.loops[at]);
+        }
         self.outgoing.clear();
         self.end_beat(now, outbox);
     }
@@ -53,7 +59,7 @@ impl Plant {
     }
 
     pub(crate) fn end_pause(&mut self) {
-        self.paused = false;
+        (self.paused, self.were_off) = (false, Vec::new());
         for id in self.ids() {
             if self.tag(id).output() != self.tag(id).sent || self.tag(id).placed {
                 self.touch(id);

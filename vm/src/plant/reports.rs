@@ -41,6 +41,10 @@ impl Plant {
 
     /// What a device's output is found to be. That counts only while nothing has commanded it.
     pub fn report_output(&mut self, id: TagId, found: f32) {
+        // A job may have opened it after the checkpoint. Left so, it would be open beside those that were then.
+        if found != 0.0 && self.were_off.binary_search(&id).is_ok() {
+            self.touch(id).take_command();
+        }
         let tag = self.tag(id);
         if !tag.commanded && !tag.is_forced(Attribute::Val) && tag.command != found {
             let tag = self.touch(id);
@@ -63,6 +67,7 @@ impl Plant {
         let tag = &mut self.tags[id.index()];
         (tag.device, tag.latency) = (Some(device), latency);
         if !as_before {
+            self.were_off.retain(|&other| other != id);
             let tag = self.touch(id);
             tag.commanded = tag.is_forced(Attribute::Val);
             self.report_quality(id, Quality::Unreachable);
