@@ -14,6 +14,9 @@ pub fn cost() {
     for (what, source) in plants {
         let plant = Plant::new(&source, "heartbeat = '20ms'\ncheckpoint = '207ms'");
         let live = plant.start();
+        // In the first beat one job starts all the others.
+        std::thread::sleep(Duration::from_secs(2));
+        let missed_at_first = live.command("status", "").unwrap().json["missed_beats"].as_u64().unwrap();
         std::thread::sleep(Duration::from_secs(25));
         let status = live.command("status", "").unwrap().json;
         let [pause, beat] = ["checkpoint_pause_us", "beat_us"].map(|key| status[key]["p50"].as_f64().unwrap());
@@ -24,6 +27,7 @@ pub fn cost() {
             status["checkpoint_pause_us"]["p99"],
             verdict(pause < beat)
         );
-        println!("  {} beats missed; a command is durable in {:.1} ms", status["missed_beats"], wait * 1e3);
+        let missed = status["missed_beats"].as_u64().unwrap() - missed_at_first;
+        println!("  {missed} beats missed; a command is durable in {:.1} ms", wait * 1e3);
     }
 }

@@ -1,9 +1,9 @@
-//! The alarm list. An alarm leaves it when it has been acknowledged and its cause has gone.
+//! The alarm list. An alarm leaves it when it has been acknowledged, its cause has gone, and it is not shelved.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
-use tactus_vm::{JobNo, Now, TagId};
+use tactus_vm::{JobNo, Millis, Now, TagId};
 
 /// Beyond this many, the oldest whose cause has gone gives way.
 const MOST_ALARMS: usize = 10_000;
@@ -32,6 +32,22 @@ pub(crate) struct Alarm {
     /// Whether its cause is still there.
     pub active: bool,
     pub acknowledged: bool,
+    pub shelf: Option<Shelf>,
+}
+
+/// A shelved alarm is logged whenever it is raised, and calls nobody.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Shelf {
+    /// In the machine's elapsed time.
+    pub until: Millis,
+    pub who: String,
+    pub reason: String,
+}
+
+impl Alarm {
+    pub fn calls(&self) -> bool {
+        !self.acknowledged && self.shelf.is_none()
+    }
 }
 
 #[derive(Debug, Default)]
@@ -39,13 +55,19 @@ pub(crate) struct Alarms {
     list: BTreeMap<u64, Alarm>,
     ids: BTreeMap<Cause, u64>,
     last_id: u64,
+    /// No shelf ends before this.
+    next_unshelving: Option<Millis>,
     /// The devices' alarms from before a restart, until the scanner has raised each again or has had its chance to.
     carried: BTreeSet<Cause>,
 }
 
-/// With [`Alarm`] and [`Cause`], it is part of format 1 of the store.
+/// With [`Alarm`], [`Shelf`] and [`Cause`], it is part of format 1 of the store.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct SavedAlarms(BTreeMap<u64, Alarm>, u64);
+
+fn first_end(list: &BTreeMap<u64, Alarm>) -> Option<Millis> {
+    list.values().filter_map(|alarm| Some(alarm.shelf.as_ref()?.until)).min()
+}
 
 impl Alarms {
     pub fn save(&self) -> SavedAlarms {
@@ -55,7 +77,16 @@ impl Alarms {
     pub fn restore(SavedAlarms(list, last_id): SavedAlarms) -> Alarms {
         let ids = list.iter().map(|(&id, alarm)| (alarm.cause.clone(), id)).collect();
         let of_devices = list.values().filter(|alarm| alarm.active && matches!(alarm.cause, Cause::Device(_)));
-        Alarms { ids, last_id, carried: of_devices.map(|alarm| alarm.cause.clone()).collect(), list }
+        let next_unshelving = first_end(&list);
+        Alarms { ids, last_id, next_unshelving, carried: of_devices.map(|alarm| alarm.cause.clone()).collect(), list }
+    }
+
+    pub fn get(&self, id: u64) -> Option<&Alarm> {
+        self.list.get(&id)
+    }
+
+    pub fn id_of(&self, cause: &Cause) -> Option<u64> {
+        self.ids.get(cause).copied()
     }
 
     pub fn is_active(&self, cause: &Cause) -> bool {
@@ -79,7 +110,8 @@ impl Alarms {
         let (times, active) =
             (self.list.get(&id).map_or(0, |alarm| alarm.times) + 1, !matches!(cause, Cause::Event(..)));
         self.last_id = self.last_id.max(id);
-        self.list.insert(id, Alarm { cause, at, priority, text: text.to_owned(), times, active, acknowledged: false });
+        let (text, shelf) = (text.to_owned(), self.list.remove(&id).and_then(|before| before.shelf));
+        self.list.insert(id, Alarm { cause, at, priority, text, times, active, acknowledged: false, shelf });
         if self.list.len() > MOST_ALARMS && !active {
             let oldest = self.iter().find(|(_, alarm)| !alarm.active).map(|(id, _)| id);
             oldest.into_iter().for_each(|id| self.remove(id));
@@ -96,10 +128,33 @@ impl Alarms {
         self.update(id, |alarm| alarm.acknowledged = true);
     }
 
+    pub fn shelve(&mut self, id: u64, shelf: Shelf) {
+        self.next_unshelving = self.next_unshelving.into_iter().chain([shelf.until]).min();
+        self.update(id, |alarm| alarm.shelf = Some(shelf));
+    }
+
+    /// If its cause is still there, it calls again.
+    pub fn unshelve(&mut self, id: u64) {
+        self.update(id, |alarm| (alarm.shelf, alarm.acknowledged) = (None, alarm.acknowledged && !alarm.active));
+    }
+
+    pub fn next_unshelving(&self) -> Option<Millis> {
+        self.next_unshelving
+    }
+
+    /// Unshelves those whose time is up, and gives their ids and texts.
+    pub fn end_shelves(&mut self, now: Millis) -> Vec<(u64, String)> {
+        let over = self.iter().filter(|(_, alarm)| alarm.shelf.as_ref().is_some_and(|shelf| shelf.until <= now));
+        let over: Vec<(u64, String)> = over.map(|(id, alarm)| (id, alarm.text.clone())).collect();
+        over.iter().for_each(|(id, _)| self.unshelve(*id));
+        self.next_unshelving = first_end(&self.list);
+        over
+    }
+
     fn update(&mut self, id: u64, change: impl FnOnce(&mut Alarm)) {
         let Some(alarm) = self.list.get_mut(&id) else { return };
         change(alarm);
-        if alarm.acknowledged && !alarm.active {
+        if alarm.acknowledged && !alarm.active && alarm.shelf.is_none() {
             self.remove(id);
         }
     }

@@ -23,12 +23,15 @@ const CONNECT_TIME: Duration = Duration::from_secs(5);
 /// How long a command is sent again while the controller says that it has too many.
 const BUSY_TIME: Duration = Duration::from_secs(10);
 const REPLY_BYTES: u64 = 1 << 30;
+const GLANCE_TIME: Duration = Duration::from_secs(3);
 
 /// Its failures are ready to be printed.
 pub struct Client {
     url: String,
     token: String,
     agent: ureq::Agent,
+    /// How long it waits for a reply.
+    patience: Option<Duration>,
 }
 
 /// Reads all the files that a command needs, as the controller will.
@@ -66,7 +69,7 @@ impl Client {
             _ => return Err(format!("`{url}` is not an address such as https://plant.example:7470").into()),
         };
         let agent = config.timeout_connect(Some(CONNECT_TIME)).build().into();
-        Ok(Client { url: url.trim_end_matches('/').to_owned(), token: token.to_owned(), agent })
+        Ok(Client { url: url.trim_end_matches('/').to_owned(), token: token.to_owned(), agent, patience: None })
     }
 
     /// For the controller on a state folder, or for this user's only one. With no token, as its owner.
@@ -96,6 +99,7 @@ impl Client {
             let request = request.header("Authorization", format!("Bearer {}", self.token));
             // The controller may refuse a large body unread, and its reason would be lost in the sending.
             let request = if body.len() > 64 << 10 { request.header("Expect", "100-continue") } else { request };
+            let request = request.config().timeout_global(self.patience).build();
             let response = request.send(&body).map_err(|why| self.unreachable(&why))?;
             if response.status() != StatusCode::TOO_MANY_REQUESTS || route == LOGIN || begun.elapsed() > BUSY_TIME {
                 return Ok(response);
@@ -123,13 +127,25 @@ impl Client {
         let (recorder, Passwords { new: password, current: current_password }) = (Recorder::default(), passwords);
         gather(command, &recorder).map_err(|errors| errors.to_string())?;
         let files = recorder.0.into_inner().into_iter().map(|(path, bytes)| (path, BASE64_STANDARD.encode(bytes)));
-        let body = Body { command: line.to_owned(), files: Some(files.collect()), password, current_password };
+        let body = Body {
+            command: line.to_owned(),
+            files: Some(files.collect()),
+            password,
+            current_password,
+            generation: None,
+        };
         self.reply(self.post(COMMANDS, &body)?)
+    }
+
+    /// For a command that needs no files and changes nothing, and that nobody should be kept waiting for.
+    pub fn glance(mut self, line: &str) -> Result<Reply, String> {
+        self.patience = Some(GLANCE_TIME);
+        self.reply(self.post(COMMANDS, &Body { command: line.to_owned(), ..Body::default() })?)
     }
 
     /// The reply's text is the token.
     pub fn log_in(&self, user: &str, password: String) -> Result<Reply, String> {
-        self.reply(self.post(LOGIN, &Login { user: user.to_owned(), password })?)
+        self.reply(self.post(LOGIN, &Login::Password { user: user.to_owned(), password })?)
     }
 
     /// The file has its name only when it is whole.

@@ -21,6 +21,7 @@ use crate::loads::Loads;
 use crate::project::{Project, Settings};
 use crate::store::{Keeper, Past};
 use crate::time::wall_clock_now;
+use crate::trends::Trends;
 
 pub(crate) struct Controller {
     pub link: Link,
@@ -36,6 +37,7 @@ pub(crate) struct Controller {
     /// Without one, nothing is stored.
     pub keeper: Option<Keeper>,
     pub access: Access,
+    pub trends: Mutex<Trends>,
     /// The plant file that it was started on, or the one source.
     pub path: String,
     zone: Option<TimeZone>,
@@ -78,6 +80,7 @@ impl Controller {
             changing: RwLock::new(()),
             journal: Mutex::new(Journal::new(Arc::clone(&settings), outputs, last_entry)),
             access: Access::new(accounts.unwrap_or_default()),
+            trends: Mutex::default(),
             scanner,
             settings,
             keeper,

@@ -62,10 +62,10 @@ impl Entry {
         100 + self.idents.iter().chain(&self.change).chain([&self.who, &self.text]).map(String::len).sum::<usize>()
     }
 
-    pub fn json(&self) -> Json {
+    pub fn json(&self, id: i64) -> Json {
         let given = |text: &String| Some(text.clone()).filter(|_| self.kind == Kind::Command);
         json!({
-            "time": show_wall_clock(self.time), "kind": self.kind.name(), "priority": self.priority, "job": self.job,
+            "id": id, "time": show_wall_clock(self.time), "kind": self.kind.name(), "priority": self.priority, "job": self.job,
             "idents": self.idents, "stream": self.stream, "user": given(&self.who), "old": given(&self.change[0]),
             "new": given(&self.change[1]), "text": self.text,
         })
@@ -94,13 +94,19 @@ impl fmt::Display for Entry {
 pub(crate) struct Entries {
     pub list: VecDeque<Arc<Entry>>,
     bytes: usize,
+    /// The id of the entry before the first of the list.
+    before: i64,
     /// With a store: the id of the last entry there.
     pub last_stored: Option<i64>,
 }
 
 impl Entries {
     pub fn new(last_stored: Option<i64>) -> Entries {
-        Entries { list: VecDeque::new(), bytes: 0, last_stored }
+        Entries { list: VecDeque::new(), bytes: 0, before: last_stored.unwrap_or(0), last_stored }
+    }
+
+    pub fn last_id(&self) -> i64 {
+        self.before + self.list.len() as i64
     }
 
     /// Says whether there was the room.
@@ -124,6 +130,7 @@ impl Entries {
     }
 
     fn remove(&mut self, count: usize) {
+        self.before += count as i64;
         self.bytes -= self.list.drain(..count).map(|entry| entry.size()).sum::<usize>();
     }
 }

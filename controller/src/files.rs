@@ -1,7 +1,7 @@
 //! Where files come from, and how their bytes become text.
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::Read;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
@@ -110,15 +110,21 @@ impl Files for Disk {
 }
 
 /// The files that a client has sent with its command.
+#[derive(Default)]
 pub(crate) struct Sent {
     /// The folder of the controller's own plant file.
     pub home: String,
     pub files: BTreeMap<String, Vec<u8>>,
+    /// Those that were wanted and are not among them.
+    pub missing: RefCell<BTreeSet<String>>,
 }
 
 impl Files for Sent {
     fn read(&self, path: &str) -> Result<Vec<u8>, String> {
-        self.files.get(path).cloned().ok_or_else(|| "it was not sent with the command".to_owned())
+        self.files.get(path).cloned().ok_or_else(|| {
+            self.missing.borrow_mut().insert(path.to_owned());
+            "it was not sent with the command".to_owned()
+        })
     }
 
     fn home(&self) -> Option<&str> {

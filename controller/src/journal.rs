@@ -57,6 +57,8 @@ pub(crate) struct Journal {
     /// By job: what it has written since it last asked, and what it had written then.
     written: BTreeMap<JobNo, String>,
     prompts: BTreeMap<JobNo, String>,
+    /// By job: how many questions it has asked since the controller started.
+    asked: BTreeMap<JobNo, u64>,
     /// The newest code that any job has faulted in, and the first job that did.
     pub newest_fault: Option<(Generation, JobNo)>,
     /// Outputs that were thrown away because the printer or the store was behind.
@@ -73,6 +75,7 @@ impl Journal {
             alarms: Alarms::default(),
             written: BTreeMap::new(),
             prompts: BTreeMap::new(),
+            asked: BTreeMap::new(),
             newest_fault: None,
             lost: 0,
             outputs,
@@ -128,6 +131,10 @@ impl Journal {
         self.prompts.get(&job).map_or("", String::as_str)
     }
 
+    pub fn questions_of(&self, job: JobNo) -> u64 {
+        self.asked.get(&job).copied().unwrap_or(0)
+    }
+
     fn put_out(&mut self, output: Output) {
         self.lost += u64::from(self.outputs.try_send(output).is_err());
     }
@@ -179,6 +186,7 @@ impl Journal {
                 }
                 (&Happened::Cursor { stream, x, y }, _) => self.put_out(Output::Cursor { stream, x, y }),
                 (&Happened::Question { stream }, Some(job)) => {
+                    *self.asked.entry(job).or_default() += 1;
                     let written = self.written.remove(&job).unwrap_or_default();
                     self.prompts.insert(job, written.trim_end().lines().last().unwrap_or("").trim().to_owned());
                     self.put_out(Output::Question { stream, job });

@@ -10,7 +10,6 @@ use crossbeam_channel::{Receiver, Select, bounded};
 use jiff::tz::TimeZone;
 use tactus_bytecode::{Diagnostic, Diagnostics};
 use tactus_hal::{Bus, DeviceState, Notice, Scanner};
-use tactus_vm::Millis;
 
 use crate::command::{Line, Origin, Reply, counted};
 use crate::controller::{Controller, Surroundings};
@@ -23,7 +22,7 @@ use crate::project::{Project, Settings, Stream};
 use crate::store::{Keeper, Keeping, Store, unusable};
 use crate::terminal::Terminal;
 use crate::time::wall_clock_now;
-use crate::{realtime, restart};
+use crate::{realtime, restart, trends};
 
 const QUEUED: usize = 65_536;
 /// How often the supervisor looks up when nothing wakes it.
@@ -48,6 +47,9 @@ pub struct Storage<'a> {
     pub folder: &'a Path,
     pub cold: bool,
 }
+
+/// A controller that has yet to beat.
+pub struct Ready<'a>(pub(crate) &'a Controller);
 
 pub struct Live {
     pub(crate) controller: Arc<Controller>,
@@ -89,14 +91,14 @@ impl Live {
     }
 
     /// Comes back on what is stored, or else loads the project at `path`, and reads its devices. Once `ready` has
-    /// been told the heartbeat and has done its part, the first beat runs.
+    /// done its part, the first beat runs.
     pub fn start_stored(
         path: &str,
         project: Result<Project, Diagnostics>,
         storage: Option<Storage<'_>>,
         devices: Devices,
         mut terminal: impl Terminal + Send + 'static,
-        ready: impl FnOnce(&mut dyn Terminal, Millis) -> Result<(), Diagnostics>,
+        ready: impl FnOnce(&mut dyn Terminal, Ready<'_>) -> Result<(), Diagnostics>,
     ) -> Result<Live, Diagnostics> {
         let store = storage.map(|storage| Store::open(storage.folder)).transpose()?;
         let may_be_warm = store.as_ref().filter(|_| storage.is_some_and(|storage| !storage.cold));
@@ -133,7 +135,7 @@ impl Live {
             .iter_mut()
             .zip(&controller.keeper)
             .for_each(|(it, keeper)| _ = it.store_once(&controller, keeper, true, false));
-        ready(&mut terminal, controller.settings.heartbeat)?;
+        ready(&mut terminal, Ready(&controller))?;
 
         let (stopping, stopped) = (Arc::new(AtomicBool::new(false)), Arc::new(AtomicBool::new(false)));
         let core = controller.link.directly(|core| core.take());
@@ -146,13 +148,16 @@ impl Live {
         })?;
         refused.recv().unwrap_or_default().iter().for_each(|text| controller.say(Kind::Alarm, text));
         let controller = Arc::new(controller);
-        let [(a, a_stopped), (b, b_stopped)] = [(); 2].map(|()| (Arc::clone(&controller), Arc::clone(&stopped)));
+        let [(a, a_stopped), (b, b_stopped), (c, c_stopped)] =
+            [(); 3].map(|()| (Arc::clone(&controller), Arc::clone(&stopped)));
         helpers.push(spawn("supervisor", move || {
             // A channel with no sender would always be ready.
             let _open = tell;
             supervise(&a, &notices, &a_stopped);
         })?);
         helpers.push(spawn("printer", move || print(&b, &outputs, terminal, &b_stopped))?);
+        let recorder = keeping.as_ref().map(|_| spawn("recorder", move || trends::record(&c, &c_stopped)));
+        helpers.extend(recorder.transpose()?);
         let own = Arc::clone(&controller);
         helpers.extend(keeping.map(|keeping| spawn("keeper", move || keeping.run(&own))).transpose()?);
         Ok(Live { controller, stopping, stopped, helpers })

@@ -1,5 +1,6 @@
 //! `tactus run`: a live controller with its state folder and its server, until it is told to stop.
 
+use std::io::IsTerminal;
 use std::net::{Ipv4Addr, SocketAddr, TcpListener, ToSocketAddrs};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -8,7 +9,7 @@ use tactus_bytecode::{Diagnostic, Diagnostics};
 use tokio::signal::unix::{SignalKind, signal};
 
 use crate::files::reason;
-use crate::live::{Devices, Live, Storage};
+use crate::live::{Devices, Live, Ready, Storage};
 use crate::project::Project;
 use crate::server::{Api, Tls};
 use crate::state::{Held, folder_for};
@@ -93,10 +94,19 @@ pub fn run(typed: &str, state: Option<PathBuf>, options: &RunOptions) -> Result<
     let (mut token, folder) = (String::new(), state.folder.clone());
     let storage = Storage { folder: &folder, cold: options.cold };
     let mut live =
-        Live::start_stored(&path, project, Some(storage), devices, Standard::default(), |terminal, heartbeat| {
+        Live::start_stored(&path, project, Some(storage), devices, Standard::default(), |terminal, Ready(it)| {
+            it.access.links_lead_to(&url);
+            // Others may read the system's journal.
+            let link = if std::env::var_os("JOURNAL_STREAM").is_some() && !std::io::stderr().is_terminal() {
+                "`tactus link` prints its link".to_owned()
+            } else {
+                it.access.new_link()?
+            };
+            let heartbeat = it.settings.heartbeat;
             token = state.announce(&url)?;
             _ = terminal.message(&format!("running {path} with a heartbeat of {heartbeat}; Ctrl-C stops it"));
             _ = terminal.message(&format!("listening on {shown}; the state folder is {}", folder.display()));
+            _ = terminal.message(&format!("the console: {link}"));
             Ok(())
         })?;
 

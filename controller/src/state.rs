@@ -31,12 +31,22 @@ fn home() -> Option<PathBuf> {
     Some(named("XDG_STATE_HOME").or_else(|| Some(named("HOME")?.join(".local/state")))?.join("tactus"))
 }
 
+/// That of a plant file's folder, or of any other file.
+pub(crate) fn project_name(path: &Path) -> String {
+    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let named = if path.ends_with("plant.toml") { path.parent().unwrap_or(&path) } else { &path };
+    named.file_name().unwrap_or_default().to_string_lossy().into_owned()
+}
+
 /// A file name that stands for a path, and that a person can still recognise.
 fn name_for(path: &Path) -> String {
     let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let named = if path.ends_with("plant.toml") { path.parent().unwrap_or(&path) } else { &path };
-    let hash = hex(&Sha256::digest(path.as_os_str().as_bytes())[..4]);
-    format!("{}-{hash}", named.file_name().unwrap_or_default().to_string_lossy())
+    format!("{}-{}", project_name(&path), hex(&Sha256::digest(path.as_os_str().as_bytes())[..4]))
+}
+
+/// Where the prompt keeps what was typed at it.
+pub fn history_file() -> Option<PathBuf> {
+    home().filter(|home| make_private_folder(home).is_ok()).map(|home| home.join("history"))
 }
 
 fn make_private_folder(path: &Path) -> io::Result<()> {

@@ -24,7 +24,7 @@ mod world;
 
 pub use catalog::Catalog;
 pub use fate::{Fate, Fates};
-pub use live::{Live, each_job};
+pub use live::{Live, each_job, each_job_by};
 pub use parts::{Packer, PartId, Parts, Unpacker};
 pub use plan::{Plan, job_ranges};
 pub use prepare::Prepared;

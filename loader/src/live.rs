@@ -17,12 +17,20 @@ pub fn each_job<T: Send + 'static>(
     live: &impl Live,
     pick: impl Fn(&Machine, JobNo) -> Option<T> + Send + Sync + 'static,
 ) -> Vec<T> {
+    each_job_by(JOBS_AT_ONCE, live, pick)
+}
+
+/// The same, with so many jobs in each look.
+pub fn each_job_by<T: Send + 'static>(
+    at_once: usize,
+    live: &impl Live,
+    pick: impl Fn(&Machine, JobNo) -> Option<T> + Send + Sync + 'static,
+) -> Vec<T> {
     let (pick, mut picked, mut after) = (Arc::new(pick), Vec::new(), JobNo(0));
     loop {
-        let (pick, mut some) = (Arc::clone(&pick), Vec::with_capacity(JOBS_AT_ONCE));
+        let (pick, mut some) = (Arc::clone(&pick), Vec::with_capacity(at_once));
         let (some, last) = live.look(move |machine| {
-            let last =
-                machine.jobs_after(after).take(JOBS_AT_ONCE).inspect(|&job| some.extend(pick(machine, job))).last();
+            let last = machine.jobs_after(after).take(at_once).inspect(|&job| some.extend(pick(machine, job))).last();
             (some, last)
         });
         picked.extend(some);

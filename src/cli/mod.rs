@@ -1,7 +1,10 @@
 //! The grammar of the command line. Exit status: 0 done, 1 refused or failed, 2 wrong usage.
 
+mod completion;
 mod local;
+mod news;
 mod passwords;
+mod prompt;
 mod remote;
 
 use std::ffi::OsString;
@@ -29,7 +32,7 @@ struct Cli {
 
 const COMMON: &str = "Common options";
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 struct Connection {
     /// The controller's state folder [default: $TACTUS_STATE, or that of your one running controller]
     #[arg(long, global = true, value_name = "DIR", help_heading = COMMON)]
@@ -99,7 +102,7 @@ enum Action {
         #[command(flatten)]
         translation: local::Translation,
     },
-    /// Type operator's commands at a prompt
+    /// Type operator's commands at a prompt, and see messages and questions as they arrive
     Console,
     /// Log in, and print a token for TACTUS_TOKEN. The password is asked for, or is a line of standard input
     Login { user: String },
@@ -159,7 +162,7 @@ pub fn main() -> ExitCode {
         Action::Build { file, output, translation } => local::build(&file, output, translation),
         Action::Check { path } => local::check(&path),
         Action::Dis { file, translation } => local::dis(&file, translation),
-        Action::Console => remote::console(&cli.connection, cli.json),
+        Action::Console => prompt::run(&cli.connection, cli.json),
         Action::Login { user } => remote::login(&cli.connection, &user),
         Action::Operator(command) => remote::command(&cli.connection, &command, cli.json),
     };

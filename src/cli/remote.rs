@@ -1,13 +1,12 @@
-//! The commands that go to a running controller, from the shell or from the prompt.
+//! The commands that go to a running controller.
 
 use std::time::Duration;
 
-use rustyline::error::ReadlineError;
-use tactus_controller::{Client, Command, Line, Passwords, line_of};
+use tactus_controller::{Client, Command, Passwords, line_of};
 
 use super::{Connection, Outcome, passwords, print, variable};
 
-const WATCH_EVERY: Duration = Duration::from_millis(100);
+pub const WATCH_EVERY: Duration = Duration::from_millis(100);
 
 /// With `token`, in place of the one that was given.
 fn connect_as(connection: &Connection, token: Option<&str>) -> Result<Client, String> {
@@ -21,7 +20,7 @@ fn connect_as(connection: &Connection, token: Option<&str>) -> Result<Client, St
     Client::at(&url, &token.ok_or(missing)?, authority.as_deref()).map_err(|why| why.to_string())
 }
 
-fn connect(connection: &Connection) -> Result<Client, String> {
+pub fn connect(connection: &Connection) -> Result<Client, String> {
     connect_as(connection, None)
 }
 
@@ -29,7 +28,7 @@ pub fn login(connection: &Connection, user: &str) -> Outcome {
     connect_as(connection, Some("none"))?.log_in(user, passwords::ask(&format!("Password of {user}"))?).map(Some)
 }
 
-fn send(client: &Client, command: &Command, line: &str) -> Outcome {
+pub fn send(client: &Client, command: &Command, line: &str) -> Outcome {
     client.send(command, line, passwords::for_command(command)?).map(Some)
 }
 
@@ -50,7 +49,7 @@ fn typed_line() -> String {
 }
 
 /// Prints a line whenever a value has changed, until `stop` says so after waiting a while.
-fn watch(client: &Client, command: &Command, line: &str, json: bool, mut stop: impl FnMut() -> bool) -> Outcome {
+pub fn watch(client: &Client, command: &Command, line: &str, json: bool, mut stop: impl FnMut() -> bool) -> Outcome {
     let mut shown = String::new();
     loop {
         let mut reply = client.send(command, line, Passwords::default())?;
@@ -77,44 +76,4 @@ pub fn command(connection: &Connection, command: &Command, json: bool) -> Outcom
         Command::Watch { .. } => watch(&client, command, &line, json, never),
         _ => send(&client, command, &line),
     }
-}
-
-/// At the prompt, a watch ends with the Enter key.
-fn watch_until_enter(client: &Client, command: &Command, line: &str, json: bool) -> Outcome {
-    let (pressed, enter) = std::sync::mpsc::channel();
-    eprintln!("Enter ends the watch.");
-    let reader = std::thread::spawn(move || _ = pressed.send(std::io::stdin().read_line(&mut String::new()).is_ok()));
-    let outcome = watch(client, command, line, json, || enter.recv_timeout(WATCH_EVERY).is_ok());
-    let printed = print(outcome, json);
-    _ = reader.join();
-    if printed { Ok(None) } else { Err(String::new()) }
-}
-
-pub fn console(connection: &Connection, json: bool) -> Outcome {
-    connect(connection)?;
-    let mut editor =
-        rustyline::DefaultEditor::new().map_err(|why| format!("error: cannot use this terminal: {why}"))?;
-    let (interactive, mut all_done) = (std::io::IsTerminal::is_terminal(&std::io::stdin()), true);
-    loop {
-        let line = match editor.readline("tactus> ") {
-            Ok(line) if matches!(line.trim(), "quit" | "exit") => break,
-            Ok(line) if line.trim().is_empty() || line.trim_start().starts_with('#') => continue,
-            Ok(line) => line,
-            Err(ReadlineError::Interrupted) => continue,
-            Err(_) => break,
-        };
-        _ = editor.add_history_entry(&line);
-        // It connects for each command, so that the prompt outlasts a restart of the controller.
-        all_done &= match Line::read(&line).and_then(|read| Ok((connect(connection)?, read))) {
-            Ok((client, Line { command: command @ Command::Watch { .. }, json: asked })) if interactive => {
-                send(&client, &command, &line).map_or_else(
-                    |why| print(Err(why), json),
-                    |_| watch_until_enter(&client, &command, &line, json || asked).is_ok(),
-                )
-            }
-            Ok((client, read)) => print(send(&client, &read.command, &line), json || read.json),
-            Err(why) => print(Err(why), json),
-        };
-    }
-    if all_done || interactive { Ok(None) } else { Err("error: not every command was carried out".to_owned()) }
 }

@@ -205,7 +205,7 @@ fn every_change_is_audited_with_who_when_old_and_new() {
         ("ack 1", "alarm 1, look", "acknowledged"),
         ("hold 1", "WAITING in MAIN at main.casl:9", "HELD in MAIN"),
         ("continue 1", "HELD", "WAITING"),
-        ("break 1 TOP", "breakpoints:", "label TOP"),
+        ("break 1 TOP", "no breakpoints", "label TOP"),
         ("unbreak 1", "label TOP", "no breakpoints"),
         ("answer 1 42", "asking", "42"),
         ("load main.casl --trial 1h", "generation 1; R(1).DOSE = 5", "generation 2; R(1).DOSE = 2"),

@@ -272,10 +272,11 @@ impl Machine {
         Ok(())
     }
 
-    /// Gives how many there were.
-    pub fn clear_breakpoints(&mut self, number: JobNo) -> Result<usize, Fault> {
+    /// One, or all. Gives how many there were.
+    pub fn clear_breakpoints(&mut self, number: JobNo, only: Option<&Breakpoint>) -> Result<usize, Fault> {
         self.job(number)?;
-        Ok(self.jobs[number].with_rare(|rare| std::mem::take(&mut rare.breakpoints).len()))
+        let is_meant = |at: &mut Breakpoint| only.is_none_or(|only| only == at);
+        Ok(self.jobs[number].with_rare(|rare| rare.breakpoints.extract_if(.., is_meant).count()))
     }
 
     /// Gives a job that is WAITING the answer to its READ or READKEY.

@@ -94,6 +94,10 @@ impl Machine {
         self.jobs.get(job).into_iter().flat_map(Job::frames).map(|frame| frame.version)
     }
 
+    pub fn idents(&self, job: JobNo) -> Option<&[Text; 2]> {
+        self.jobs.get(job).map(|job| &job.idents)
+    }
+
     /// The stream from which a job waits for an answer, held or not.
     pub fn asks(&self, job: JobNo) -> Option<i32> {
         self.jobs.get(job).filter(|job| matches!(job.wait, Wait::Answer { .. })).map(|job| job.input)

@@ -7,7 +7,9 @@ use serde_json::{Value as Json, json};
 use tactus_bytecode::{Diagnostic, Diagnostics};
 use tactus_vm::Millis;
 
-use super::{Accounts, Caller, Denial, ID_DIGITS, Role, TOKEN_DIGITS, Token, User, hash_of, new_secret, seconds_now};
+use super::{
+    Accounts, Caller, Denial, ID_DIGITS, OWNER, Role, TOKEN_DIGITS, Token, User, hash_of, new_secret, seconds_now,
+};
 use crate::command::{Origin, Outcome, Reply, counted, table};
 use crate::controller::Controller;
 use crate::entries::Kind;
@@ -111,6 +113,16 @@ impl Accounts {
         changed(format!("{name} has a new password"), old, "a new password")
     }
 
+    pub(super) fn add_login(&mut self, user: &str, address: IpAddr, secret: &str) {
+        let logins = self.tokens.iter().filter(|(_, token)| token.is_login && token.user == user);
+        let mut logins: Vec<(i64, String)> = logins.map(|(hash, token)| (-token.created, hash.clone())).collect();
+        logins.sort();
+        logins.iter().skip(MOST_LOGINS - 1).for_each(|(_, oldest)| _ = self.tokens.remove(oldest));
+        let (user, created, label) = (user.to_owned(), seconds_now(), format!("a login from {address}"));
+        let token = Token { user, label, is_login: true, created, expires: Some(created + LOGIN_SECONDS) };
+        self.tokens.insert(hash_of(secret), token);
+    }
+
     fn list_users(&self) -> Reply {
         let describe = |(name, user): (&String, &User)| {
             let tokens = self.tokens.values().filter(|token| token.user == *name && token.is_live()).count();
@@ -145,7 +157,9 @@ impl Accounts {
 
 /// The user who asks, and the hash of the token that was shown.
 fn own<'a>(origin: &Origin<'a>) -> Result<(&'a Caller, &'a str, &'a str), Diagnostics> {
-    let own = origin.caller.and_then(|caller| caller.user.as_ref().map(|(name, hash)| (caller, &**name, &**hash)));
+    let own = origin
+        .caller
+        .and_then(|caller| Some((caller, caller.user.as_deref().unwrap_or(OWNER), caller.token.as_deref()?)));
     let error = Diagnostic::error("this is for a named user, and you have come as the owner of the state folder");
     own.ok_or_else(|| error.hint("`user password NAME` and `token revoke ID` act for others").into())
 }
@@ -237,25 +251,26 @@ impl Controller {
         let role = self.access.change(|accounts| {
             // The password may have been replaced while it was checked.
             let role = accounts.users.get(&user).filter(|it| it.hash.as_ref() == Some(&matched))?.role;
-            let logins = accounts.tokens.iter().filter(|(_, token)| token.is_login && token.user == user);
-            let mut logins: Vec<(i64, String)> = logins.map(|(hash, token)| (-token.created, hash.clone())).collect();
-            logins.sort();
-            logins.iter().skip(MOST_LOGINS - 1).for_each(|(_, oldest)| _ = accounts.tokens.remove(oldest));
-            let (created, label) = (seconds_now(), format!("a login from {address}"));
-            let token =
-                Token { user: user.clone(), label, is_login: true, created, expires: Some(created + LOGIN_SECONDS) };
-            accounts.tokens.insert(hash_of(secret), token);
+            accounts.add_login(&user, address, secret);
             Some(role)
         });
         let role = role.ok_or(Denial::Wrong { is_last: false })?;
+        Ok((role, self.announce_login(&user, address, role)))
+    }
+
+    /// Gives how many seconds it lasts.
+    pub(super) fn announce_login(&self, user: &str, address: IpAddr, role: Role) -> i64 {
         self.say(Kind::Notice, &format!("{user} has logged in from {address}, as {}", role.name()));
         // A login that is not stored lasts until the next restart, and is still of use.
         _ = self.make_durable(0);
-        Ok((role, LOGIN_SECONDS))
+        LOGIN_SECONDS
     }
 
     pub fn change_own_password(&self, origin: &Origin<'_>) -> Outcome {
         let (caller, name, token) = own(origin)?;
+        if caller.user.is_none() {
+            return Err("the owner of the state folder has no password".into());
+        }
         let current =
             origin.passwords.current.as_deref().ok_or("this needs `current_password` in the request's body")?;
         let hash = self.access.hash_password(origin.passwords.new.as_deref())?;

@@ -4,6 +4,7 @@
 
 mod attempts;
 mod commands;
+mod link;
 mod roles;
 
 use std::collections::BTreeMap;
@@ -22,6 +23,8 @@ pub use roles::Role;
 
 use crate::state::hex;
 
+/// Whose a login is that came by a link. No user can have this name.
+const OWNER: &str = "(owner)";
 const LEAST_CHARACTERS: usize = 10;
 const MOST_BYTES: usize = 1_024;
 pub(crate) const TOKEN_DIGITS: usize = 64;
@@ -56,8 +59,10 @@ pub(crate) struct Token {
 /// Someone who has come over HTTP, with a credential.
 #[derive(Clone, Debug)]
 pub(crate) struct Caller {
-    /// With the hash of the token that was shown. The state folder's owner is no user.
-    pub user: Option<(String, String)>,
+    /// The state folder's owner is no user.
+    pub user: Option<String>,
+    /// The hash of the token that was shown, unless that is the state folder's own.
+    pub token: Option<String>,
     pub role: Role,
     pub address: IpAddr,
 }
@@ -74,6 +79,7 @@ pub(crate) struct Access {
     /// With whether they have changed since they were last taken to be stored.
     accounts: Mutex<(Accounts, bool)>,
     attempts: Mutex<Attempts>,
+    links: Mutex<link::Links>,
     /// One hash at a time: each takes 19 MiB, and a processor.
     hashing: Mutex<()>,
 }
@@ -124,7 +130,9 @@ impl Access {
         let hash = hash_of(token);
         self.look(|accounts| {
             let name = &accounts.tokens.get(&hash).filter(|token| token.is_live())?.user;
-            Some(Caller { role: accounts.users.get(name)?.role, user: Some((name.clone(), hash)), address })
+            let user = Some(name.clone()).filter(|name| name != OWNER);
+            let role = user.as_ref().map_or(Some(Role::Engineer), |name| Some(accounts.users.get(name)?.role))?;
+            Some(Caller { role, user, token: Some(hash), address })
         })
     }
 

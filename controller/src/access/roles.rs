@@ -32,15 +32,15 @@ impl Command {
     pub(crate) fn needs(&self) -> Role {
         use Command::*;
         match self {
-            Status | Jobs | Job(_) | Get { .. } | Watch { .. } | Tags { .. } | Io { .. } | Alarms | Log(_) => {
-                Role::Viewer
-            }
-            History | Source { .. } | Data(self::Data::Export { .. }) | Password | Logout => Role::Viewer,
+            Status | Jobs(_) | Job(_) | Get { .. } | Watch { .. } | Io { .. } | Alarms { .. } | Log(_) => Role::Viewer,
+            Tags(_) | Tag { .. } | Trend { .. } | Sequences { .. } | Plists | Plist { .. } => Role::Viewer,
+            History | Source(_) | Data(self::Data::Export { .. }) | Password | Logout => Role::Viewer,
             Start { .. } | Hold(_) | Continue(_) | Kill(_) | Divert(_) | Stepon(_) | Step { .. } => Role::Operator,
-            Break { .. } | Unbreak(_) | Answer { .. } | Set(_) | Ack { .. } | Resume(_) => Role::Operator,
+            Break { .. } | Unbreak { .. } | Answer { .. } | Set(_) | Resume(_) => Role::Operator,
+            Ack { .. } | Shelve { .. } | Unshelve { .. } => Role::Operator,
             Load(_) | Rollback(_) | Confirm | Cancel | Unload { .. } | Diff { .. } => Role::Engineer,
             Data(self::Data::Import { .. }) | Force(_) | Release { .. } | Inject { .. } => Role::Engineer,
-            User(_) | Token(_) | Backup { .. } => Role::Engineer,
+            User(_) | Token(_) | Link | Backup { .. } => Role::Engineer,
         }
     }
 }

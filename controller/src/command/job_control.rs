@@ -1,22 +1,17 @@
 //! The commands that steer one job.
 
 use std::collections::BTreeSet;
-use std::time::{Duration, Instant};
 
 use serde_json::json;
 use tactus_bytecode::{Diagnostic, Diagnostics, Line};
 use tactus_loader::Live;
-use tactus_vm::{Breakpoint, Fault, HoldReason, JobNo, JobView, Machine, State, Version};
+use tactus_vm::{Breakpoint, Fault, HoldReason, JobNo, JobView, Machine, Version};
 
-use super::job_views::source_line;
+use super::jobs::source_line;
 use super::{Outcome, Reply, counted};
 use crate::controller::Controller;
-use crate::link::Link;
 
-/// How long `step` waits for its beat, so as to say where the job has got to.
-const STEP_WAIT: Duration = Duration::from_millis(2_500);
-
-fn standing(job: JobNo, view: Option<JobView>) -> Reply {
+pub(super) fn standing(job: JobNo, view: Option<JobView>) -> Reply {
     let Some(view) = view else {
         return Reply::new(format!("job {job} is FREE"), json!({ "job": job.0, "state": "FREE" }));
     };
@@ -35,7 +30,8 @@ fn place(view: Option<&JobView>) -> String {
 }
 
 fn breakpoints(view: &JobView) -> String {
-    view.breakpoints.iter().fold("breakpoints:".to_owned(), |list, breakpoint| format!("{list} {breakpoint};"))
+    let start = if view.breakpoints.is_empty() { "no breakpoints" } else { "breakpoints:" };
+    view.breakpoints.iter().fold(start.to_owned(), |list, breakpoint| format!("{list} {breakpoint};"))
 }
 
 /// The breakpoint for a line, if the version has a statement or a label there.
@@ -88,25 +84,6 @@ impl Controller {
         Ok(standing(job, after).changing(change))
     }
 
-    /// Waits a little for a job to take its step, and says where it has got to.
-    pub(super) fn follow_step(&self, job: JobNo) -> Reply {
-        let beats = self.link.look(Machine::beats);
-        let is_due = move |machine: &Machine| machine.beats() == beats && machine.state(job) == State::Active;
-        let (begun, on_wall_clock) = (Instant::now(), matches!(self.link, Link::Thread { .. }));
-        while on_wall_clock && begun.elapsed() < STEP_WAIT && self.link.look(is_due) {
-            std::thread::sleep(Duration::from_millis(2));
-        }
-        let view = self.link.look(move |machine| machine.view(job, false).ok());
-        let later = match view.as_ref().map(|view| (view.state, view.delay)) {
-            Some((State::Delayed, Some(left))) => format!("; it takes its step when its delay ends, in {left}"),
-            Some((State::Waiting, _)) => "; it takes its step when it has its answer".to_owned(),
-            Some((State::Active, _)) => "; it takes its step in the next beat".to_owned(),
-            _ => String::new(),
-        };
-        let reply = standing(job, view);
-        Reply::new(reply.text + &later, reply.json)
-    }
-
     pub(super) fn set_breakpoint(&self, job: JobNo, label: Option<String>, line: Option<&str>) -> Outcome {
         let view = self.link.look(move |machine| machine.view(job, false)).map_err(String::from)?;
         let at = label.map_or_else(|| find_line(&view, line.unwrap_or("")), |label| Ok(Breakpoint::Label(label)))?;
@@ -117,11 +94,26 @@ impl Controller {
         Ok(Reply::done(text).changing([breakpoints(&view), breakpoints(&after.map_err(String::from)?)]))
     }
 
-    pub(super) fn clear_breakpoints(&self, job: JobNo) -> Outcome {
+    /// With neither a label nor a line, all.
+    pub(super) fn clear_breakpoints(&self, job: JobNo, label: Option<String>, line: Option<&str>) -> Outcome {
         let view = self.link.look(move |machine| machine.view(job, false)).map_err(String::from)?;
-        let count = self.link.with(move |core| core.machine.clear_breakpoints(job)).map_err(String::from)?;
+        // A load may have left a breakpoint on a line where no statement starts.
+        let is_typed = |at: &&Breakpoint| matches!(at, Breakpoint::Line { .. }) && line == Some(&at.to_string());
+        let on_line = line.map(|line| {
+            view.breakpoints.iter().find(is_typed).map_or_else(|| find_line(&view, line), |at| Ok(at.clone()))
+        });
+        let only = on_line.transpose()?.or(label.map(Breakpoint::Label));
+        if let Some(at) = only.as_ref().filter(|at| !view.breakpoints.contains(at)) {
+            return Err(format!("job {job} has no breakpoint at {at}; `job {job}` lists them").into());
+        }
+        let cleared = self.link.with(move |core| {
+            core.machine
+                .clear_breakpoints(job, only.as_ref())
+                .and_then(|count| Ok((count, core.machine.view(job, false)?)))
+        });
+        let (count, after) = cleared.map_err(String::from)?;
         let reply = Reply::done(format!("job {job}: {} removed", counted(count, "breakpoint")));
-        Ok(reply.changing([breakpoints(&view), "no breakpoints".to_owned()]))
+        Ok(reply.changing([breakpoints(&view), breakpoints(&after)]))
     }
 
     pub fn answer(&self, job: JobNo, text: String) -> Outcome {

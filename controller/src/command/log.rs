@@ -45,6 +45,12 @@ pub struct Filter {
     /// Up to this time, written likewise
     #[arg(long, value_name = "TIME", value_parser = time)]
     until: Option<Time>,
+    /// Only entries after the one with this id
+    #[arg(long, value_name = "ID", value_parser = clap::value_parser!(i64).range(0..i64::MAX))]
+    after: Option<i64>,
+    /// Only entries before the one with this id
+    #[arg(long, value_name = "ID", value_parser = clap::value_parser!(i64).range(0..))]
+    before: Option<i64>,
     /// Print CSV, with each command's old and new values
     #[arg(long)]
     csv: bool,
@@ -76,12 +82,12 @@ impl Filter {
     }
 }
 
-fn as_csv(entries: &[Arc<Entry>]) -> Result<String, Box<dyn std::error::Error>> {
+fn as_csv(entries: &[(i64, Arc<Entry>)]) -> Result<String, Box<dyn std::error::Error>> {
     let mut writer = csv::Writer::from_writer(Vec::new());
     writer.write_record([
         "time", "kind", "priority", "job", "stream", "ident1", "ident2", "user", "old", "new", "text",
     ])?;
-    for entry in entries {
+    for (_, entry) in entries {
         let Entry { time, kind, priority, job, idents: [first, second], stream, who, change: [old, new], text } =
             &**entry;
         let numbers = [Some((*priority).into()), job.map(i64::from), stream.map(i64::from)];
@@ -115,23 +121,24 @@ impl Controller {
         });
         let (mut found, mut bytes, texts) =
             (Vec::new(), 0, spellings.map(|it| it.to_lowercase()).collect::<Vec<String>>());
-        let mut take = |entry: Arc<Entry>| {
-            let fits = kinds.contains(&entry.kind) && times.contains(&entry.time);
+        let ids = filter.after.map_or(0, |id| id + 1)..=filter.before.map_or(i64::MAX, |id| id - 1);
+        let mut take = |(id, entry): (i64, Arc<Entry>)| {
+            let fits = ids.contains(&id) && kinds.contains(&entry.kind) && times.contains(&entry.time);
             if found.len() < wanted && fits && filter.admits(&entry, &texts) {
                 bytes += entry.size();
-                found.push(entry);
+                found.push((id, entry));
             }
             found.len() < wanted.min(MOST_ENTRIES + 1) && bytes <= MOST_BYTES
         };
-        let (in_memory, last_stored) = {
+        let (in_memory, last_id, last_stored) = {
             let entries = &self.journal().entries;
-            (entries.list.clone(), entries.last_stored)
+            (entries.list.clone(), entries.last_id(), entries.last_stored)
         };
         let mut unread = None;
-        if let (true, Some((keeper, last))) =
-            (in_memory.into_iter().rev().all(&mut take), self.keeper.as_ref().zip(last_stored))
+        if (0..=last_id).rev().zip(in_memory.into_iter().rev()).all(&mut take)
+            && let Some((keeper, last)) = self.keeper.as_ref().zip(last_stored).filter(|(_, last)| last >= ids.start())
         {
-            unread = keeper.entries(last, &kinds, &times, take).err();
+            unread = keeper.entries(*ids.start()..=last.min(*ids.end()), &kinds, &times, take).err();
         }
         let unread = unread.map(|why| format!("earlier entries cannot be read: {why}"));
         if found.len() > MOST_ENTRIES || bytes > MOST_BYTES {
@@ -143,8 +150,12 @@ impl Controller {
             let csv = unread.map_or_else(|| as_csv(&found).map_err(|why| why.to_string()), Err)?;
             return Ok(Reply::new(csv.clone(), json!({ "csv": csv })));
         }
-        let lines: Vec<String> = unread.iter().cloned().chain(found.iter().map(ToString::to_string)).collect();
-        let entries: Vec<Json> = found.iter().map(|entry| entry.json()).collect();
-        Ok(Reply::new(printable(&lines.join("\n")), json!({ "entries": entries, "warning": unread })))
+        let lines: Vec<String> =
+            unread.iter().cloned().chain(found.iter().map(|(_, entry)| entry.to_string())).collect();
+        let entries: Vec<Json> = found.iter().map(|(id, entry)| entry.json(*id)).collect();
+        Ok(Reply::new(
+            printable(&lines.join("\n")),
+            json!({ "entries": entries, "last_entry": last_id, "warning": unread }),
+        ))
     }
 }

@@ -3,28 +3,35 @@
 mod alarms;
 mod compare;
 mod io;
+mod job;
 mod job_control;
-mod job_views;
+mod jobs;
+mod loaded;
 mod log;
 mod name;
 mod resume;
+mod scope;
 mod start;
 mod status;
+mod step;
 mod syntax;
 mod tags;
+mod trend;
 mod values;
+mod window;
 pub(crate) mod words;
 
 use std::collections::BTreeMap;
 
 use serde_json::{Value as Json, json};
 use tactus_bytecode::Diagnostics;
-use tactus_vm::{HoldReason, Machine, Step};
+use tactus_vm::{Generation, HoldReason, Machine, Step};
 
 pub(crate) use compare::Expectation;
+pub(crate) use loaded::{columns, heading};
 pub(crate) use name::{find_field, find_instance, find_item, find_plist, part};
 pub use syntax::{Command, Line};
-pub(crate) use syntax::{Data, Load};
+pub(crate) use syntax::{Data, Load, Source};
 pub(crate) use values::parse_value;
 pub use words::line_of;
 
@@ -74,11 +81,13 @@ pub(crate) struct Origin<'a> {
     /// Only over HTTP.
     pub caller: Option<&'a Caller>,
     pub passwords: Passwords,
+    /// A load is refused unless the plant is on this one.
+    pub generation: Option<Generation>,
 }
 
 impl<'a> Origin<'a> {
     pub fn local(who: &'a str, files: &'a dyn Files, line: &'a str) -> Origin<'a> {
-        Origin { who, files, line, caller: None, passwords: Passwords::default() }
+        Origin { who, files, line, caller: None, passwords: Passwords::default(), generation: None }
     }
 }
 
@@ -91,14 +100,22 @@ enum Effect {
 }
 
 impl Command {
+    pub(crate) fn changes_nothing(&self) -> bool {
+        self.effect() == Effect::None
+    }
+
+    /// Whether it can be bound to a generation.
+    pub(crate) fn makes_or_keeps_a_generation(&self) -> bool {
+        self.effect() == Effect::Load && !matches!(self, Command::Cancel)
+    }
+
     fn effect(&self) -> Effect {
         use Command::*;
         let unless = |only_plans: bool, effect: Effect| if only_plans { Effect::None } else { effect };
         match self {
-            Status | Jobs | Job(_) | Get { .. } | Watch { .. } | Tags { .. } | Alarms | Log(_) | History => {
-                Effect::None
-            }
-            Io { .. } | Diff { .. } | Source { .. } | Data(syntax::Data::Export { .. }) | Backup { .. } => Effect::None,
+            Status | Jobs(_) | Job(_) | Get { .. } | Watch { .. } | Alarms { .. } | Log(_) | History => Effect::None,
+            Tags(_) | Tag { .. } | Trend { .. } | Sequences { .. } | Plists | Plist { .. } => Effect::None,
+            Io { .. } | Diff { .. } | Source(_) | Data(syntax::Data::Export { .. }) | Backup { .. } => Effect::None,
             User(UserCommand::List) | Token(TokenCommand::List) => Effect::None,
             Load(load) => unless(load.dry_run.dry_run || load.rehearse.is_some(), Effect::Load),
             Rollback(plan) | Unload { dry_run: plan, .. } | Data(syntax::Data::Import { dry_run: plan, .. }) => {
@@ -127,11 +144,16 @@ impl Controller {
     /// What it changes is audited, and stored before it returns. If the disk fails, the reply says so.
     pub fn execute(&self, command: &Command, origin: &Origin<'_>) -> Outcome {
         let effect = command.effect();
+        let stepped = if let Command::Step { job, .. } = command {
+            Some((job.number, self.before_step(job.number)))
+        } else {
+            None
+        };
         let unbroken = (effect == Effect::Change).then(|| self.changing.read());
         let mut reply = self.dispatch(command, origin).map_err(|refusal| as_typed(refusal, origin.line))?;
         unbroken.into_iter().for_each(|_guard| self.audit(origin, &reply));
-        if let Command::Step { job, .. } = command {
-            reply = self.follow_step(job.number);
+        if let Some((job, before)) = stepped {
+            reply = self.follow_step(job, before);
         }
         if effect != Effect::None && self.keeper.is_some() {
             let stored = self.make_durable(0);
@@ -148,7 +170,7 @@ impl Controller {
     fn dispatch(&self, command: &Command, origin: &Origin<'_>) -> Outcome {
         match command.clone() {
             Command::Status => Ok(self.status()),
-            Command::Jobs => Ok(self.jobs()),
+            Command::Jobs(filter) => Ok(self.jobs(&filter)),
             Command::Job(job) => self.job(job.number),
             Command::Start { call } => self.start(&call.join(" ")),
             Command::Hold(job) => self.steer(job.number, |machine, job| machine.hold(job, HoldReason::Operator)),
@@ -159,17 +181,24 @@ impl Controller {
             Command::Step { job, line } => self
                 .steer(job.number, move |machine, job| machine.step(job, if line { Step::Line } else { Step::Phase })),
             Command::Break { job, label, line } => self.set_breakpoint(job.number, label, line.as_deref()),
-            Command::Unbreak(job) => self.clear_breakpoints(job.number),
+            Command::Unbreak { job, label, line } => self.clear_breakpoints(job.number, label, line.as_deref()),
             Command::Answer { job, text } => self.answer(job.number, text.join(" ")),
             Command::Get { name } => self.get(&name),
             Command::Set(to) => self.set(&to.name, to.value.join(" ")),
             Command::Force(to) => self.force(&to.name, Some(to.value.join(" "))),
             Command::Release { name } => self.force(&name, None),
             Command::Watch { names } => self.get_several(&names),
-            Command::Tags { part, forced } => Ok(self.tags(part.as_deref(), forced)),
+            Command::Tags(filter) => Ok(self.tags(&filter)),
+            Command::Tag { tags } => self.named_tags(&tags),
+            Command::Trend { tags, last } => self.trend(&tags, last),
+            Command::Sequences { text, window } => Ok(self.sequences(text.as_deref(), window)),
+            Command::Plists => Ok(self.plists()),
+            Command::Plist { plist, window } => self.plist(&plist, window),
             Command::Io { device, trace } => self.io(device.as_deref(), trace),
             Command::Inject { tag, fault } => self.inject(&tag, fault),
-            Command::Alarms => Ok(self.alarms()),
+            Command::Alarms { shelved, window } => Ok(self.alarms(shelved, window)),
+            Command::Shelve { alarms, length, reason } => self.shelve(&alarms, length, &reason, origin.who),
+            Command::Unshelve { alarms } => self.unshelve(&alarms),
             Command::Ack { alarms } => self.acknowledge(&alarms),
             Command::Log(filter) => self.log(&filter),
             Command::Resume(plan) => self.resume(plan.dry_run),
@@ -180,13 +209,14 @@ impl Controller {
             Command::Unload { module, dry_run } => self.unload(&module, dry_run.dry_run, origin),
             Command::History => Ok(self.history()),
             Command::Diff { file, module } => self.diff(&file, module.as_deref(), origin.files),
-            Command::Source { module, sha256 } => self.source(module.as_deref(), sha256.as_deref()),
+            Command::Source(which) => self.source(&which),
             Command::Backup { .. } => {
                 self.require_store()?;
                 Err(format!("the controller writes no file for a client: POST {BACKUP} gives the copy").into())
             }
             Command::User(command) => self.manage_users(command, origin),
             Command::Token(command) => self.manage_tokens(command),
+            Command::Link => self.print_link(origin),
             Command::Password => self.change_own_password(origin),
             Command::Logout => self.log_out(origin),
             Command::Data(Data::Export { plist }) => self.export(&plist),
@@ -199,12 +229,17 @@ impl Controller {
 
 /// Rows under a header, in columns. Each cell stays on one line.
 pub(crate) fn table<const N: usize>(header: [&str; N], rows: impl Iterator<Item = [String; N]>) -> String {
+    table_of([header.map(str::to_owned)].into_iter().chain(rows).map(Vec::from).collect())
+}
+
+/// The first row is the header, and all are as long.
+fn table_of(rows: Vec<Vec<String>>) -> String {
     const WIDEST: usize = 72;
-    let rows: Vec<[String; N]> = [header.map(str::to_owned)].into_iter().chain(rows).collect();
-    let widths: [usize; N] =
-        std::array::from_fn(|at| rows.iter().map(|row| row[at].chars().count().min(WIDEST)).max().unwrap_or(0));
-    let line = |row: &[String; N]| {
-        let cells = row.iter().zip(widths).map(|(cell, width)| format!("{:width$}  ", cell.replace(['\n', '\t'], " ")));
+    let width = |at: usize| rows.iter().map(|row| row[at].chars().count().min(WIDEST)).max().unwrap_or(0);
+    let widths: Vec<usize> = (0..rows[0].len()).map(width).collect();
+    let line = |row: &Vec<String>| {
+        let cells =
+            row.iter().zip(&widths).map(|(cell, &width)| format!("{:width$}  ", cell.replace(['\n', '\t'], " ")));
         cells.collect::<String>().trim_end().to_owned()
     };
     rows.iter().map(line).collect::<Vec<String>>().join("\n")

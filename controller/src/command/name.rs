@@ -70,7 +70,7 @@ pub(super) fn find_tag(names: &Names, typed: &str) -> Result<TagId, Diagnostics>
     })
 }
 
-fn declared_plists(names: &Names) -> impl Iterator<Item = &Table> {
+pub(super) fn declared_plists(names: &Names) -> impl Iterator<Item = &Table> {
     names.program.tables.iter().map(|table| &**table).filter(|table| table.declared().next().is_some())
 }
 

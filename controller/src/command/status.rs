@@ -1,11 +1,14 @@
 //! `status`.
 
+use std::path::Path;
+
 use serde_json::json;
 
 use super::{Reply, counted};
 use crate::checkpoint::Stamp;
 use crate::controller::Controller;
 use crate::meter::Busiest;
+use crate::state::project_name;
 use crate::time::show_wall_clock;
 use crate::timing::{Timing, show_microseconds};
 
@@ -18,10 +21,14 @@ impl Controller {
             let machine = &core.machine;
             (machine.beats(), machine.now(), machine.jobs_in_use(), machine.active_jobs(), core.timing.clone())
         });
-        let (alarms, unacknowledged) = {
+        let ([alarms, unacknowledged, shelved], most_urgent, last_entry) = {
             let journal = self.journal();
-            (journal.alarms.iter().count(), journal.alarms.iter().filter(|(_, alarm)| !alarm.acknowledged).count())
+            let all = || journal.alarms.iter().map(|(_, alarm)| alarm);
+            let calling = || all().filter(|alarm| alarm.calls());
+            let counts = [all().count(), calling().count(), all().filter(|alarm| alarm.shelf.is_some()).count()];
+            (counts, calling().map(|alarm| alarm.priority).max(), journal.entries.last_id())
         };
+        let on_shelf = if shelved > 0 { format!(", {shelved} shelved") } else { String::new() };
         let (heartbeat, missed) = (self.settings.heartbeat, timing.as_ref().map_or(0, |timing| timing.missed_beats));
         let Busiest { lately, longest_phase } = timing.as_ref().map(|timing| timing.busiest).unwrap_or_default();
         let [beat, lateness, switch, errand, checkpoint] = timing.map_or([None; 5], |timing| {
@@ -64,7 +71,7 @@ impl Controller {
             ),
             ("STORE", problem.as_ref().map(|why| format!("cannot be written: {why}"))),
             ("jobs", Some(format!("{jobs} in use, {active} active"))),
-            ("alarms", Some(format!("{alarms}, {unacknowledged} not acknowledged"))),
+            ("alarms", Some(format!("{alarms}, {unacknowledged} not acknowledged{on_shelf}"))),
         ];
         let lines = lines.into_iter().filter_map(|(title, text)| Some(format!("{title:<12}{}", text?)));
         let json = json!({
@@ -74,7 +81,9 @@ impl Controller {
             "generation": loads.generation.0, "modules": loads.modules, "old_versions": loads.old_versions,
             "trial": loads.trial.map(|(generation, left)| json!({ "generation": generation.0, "left_ms": left.0 })),
             "waiting": loads.waiting, "jobs": jobs, "active_jobs": active,
-            "alarms": alarms, "unacknowledged_alarms": unacknowledged, "paused": paused,
+            "alarms": alarms, "unacknowledged_alarms": unacknowledged, "shelved_alarms": shelved,
+            "most_urgent": most_urgent, "last_entry": last_entry, "paused": paused,
+            "project": project_name(Path::new(&self.path)), "time": show_wall_clock(now.local),
             "checkpoint": durable.map(|(Stamp { time, beats, generation }, age)| {
                 json!({ "time": show_wall_clock(time), "age_ms": age.0, "beats": beats, "generation": generation.0 })
             }),

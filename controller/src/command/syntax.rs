@@ -8,7 +8,11 @@ use tactus_hal::Injected;
 use tactus_loader::{DataMode, Only};
 use tactus_vm::{JobNo, Millis};
 
+use super::alarms::shelf_time;
+use super::jobs::JobFilter;
 use super::log::Filter;
+use super::tags::TagFilter;
+use super::window::Window;
 use super::words;
 use crate::access::{TokenCommand, UserCommand};
 use crate::core::Moment;
@@ -19,7 +23,7 @@ pub enum Command {
     /// Show the heartbeat, the generation, the last checkpoint, and any trial or waiting load
     Status,
     /// List the jobs: where each is, what it waits for, and whether it is on old code
-    Jobs,
+    Jobs(JobFilter),
     /// Show one job, with its calls, variables and source line
     Job(Job),
     /// Start a job: start N SEQUENCE[(values)] [PLIST(i), ...]
@@ -38,7 +42,7 @@ pub enum Command {
     Divert(JobAndLabel),
     /// Send a held or delayed job to a label of its innermost sequence
     Stepon(JobAndLabel),
-    /// Let a held job run one phase, and hold it again
+    /// Let a held job run one phase, hold it again, and show what has changed
     Step {
         #[command(flatten)]
         job: Job,
@@ -57,8 +61,16 @@ pub enum Command {
         #[arg(long, group = "place")]
         line: Option<String>,
     },
-    /// Remove a job's breakpoints
-    Unbreak(Job),
+    /// Remove one of a job's breakpoints, or all
+    Unbreak {
+        #[command(flatten)]
+        job: Job,
+        #[arg(value_parser = label)]
+        label: Option<String>,
+        /// A line of the job's source, or FILE:LINE
+        #[arg(long, conflicts_with = "label")]
+        line: Option<String>,
+    },
     /// Reply to a job's READ
     Answer {
         #[command(flatten)]
@@ -80,12 +92,34 @@ pub enum Command {
         names: Vec<String>,
     },
     /// List the tags, with their values
-    Tags {
-        /// Only those with this in their name or description
-        part: Option<String>,
-        /// Only those that are forced
-        #[arg(long)]
-        forced: bool,
+    Tags(TagFilter),
+    /// Show the tags with these names
+    Tag {
+        #[arg(required = true, value_name = "TAG")]
+        tags: Vec<String>,
+    },
+    /// Show the recent past of tags
+    Trend {
+        #[arg(required = true, value_name = "TAG")]
+        tags: Vec<String>,
+        /// How far back, up to 24h
+        #[arg(long, value_name = "DURATION", default_value = "10m", value_parser = parse_duration)]
+        last: Millis,
+    },
+    /// List the current sequences, with their parameters and labels
+    Sequences {
+        /// Only those with this in their name
+        text: Option<String>,
+        #[command(flatten)]
+        window: Window,
+    },
+    /// List the PLISTs, with their fields
+    Plists,
+    /// Show the instances of a PLIST as a table
+    Plist {
+        plist: String,
+        #[command(flatten)]
+        window: Window,
     },
     /// Show each device's state, counts, round-trip time and last error
     Io {
@@ -101,10 +135,32 @@ pub enum Command {
         fault: std::option::Option<Injected>,
     },
     /// List the alarms
-    Alarms,
+    Alarms {
+        /// Only those that are shelved
+        #[arg(long)]
+        shelved: bool,
+        #[command(flatten)]
+        window: Window,
+    },
     /// Acknowledge alarms: those named, or all
     Ack {
         #[arg(value_name = "NUMBER_OR_TAG")]
+        alarms: Vec<String>,
+    },
+    /// Keep alarms from calling for a time. They are still logged
+    Shelve {
+        #[arg(required = true, value_name = "NUMBER_OR_TAG")]
+        alarms: Vec<String>,
+        /// How long, up to 24h
+        #[arg(long = "for", value_name = "DURATION", value_parser = shelf_time)]
+        length: Millis,
+        /// Why, for the next shift
+        #[arg(long, default_value = "", hide_default_value = true, allow_hyphen_values = true)]
+        reason: String,
+    },
+    /// End the shelving of alarms
+    Unshelve {
+        #[arg(required = true, value_name = "NUMBER_OR_TAG")]
         alarms: Vec<String>,
     },
     /// Show messages, alarms, the audit trail and reports
@@ -134,15 +190,8 @@ pub enum Command {
         #[arg(long = "as", value_name = "MODULE")]
         module: Option<String>,
     },
-    /// Print the source that is running
-    #[command(group = ArgGroup::new("which").required(true))]
-    Source {
-        #[arg(group = "which")]
-        module: Option<String>,
-        /// Print a stored source instead, by the start of its hash in `history`
-        #[arg(long, group = "which", value_name = "DIGITS")]
-        sha256: Option<String>,
-    },
+    /// Print the source that is running, or list the modules and their files
+    Source(Source),
     /// Exchange a PLIST's values with a spreadsheet
     #[command(subcommand)]
     Data(Data),
@@ -154,6 +203,8 @@ pub enum Command {
     /// Manage the tokens
     #[command(subcommand)]
     Token(TokenCommand),
+    /// Print a link that opens the console, logged in as the owner
+    Link,
     /// Change your own password
     Password,
     /// End the login or the token that you are using
@@ -186,6 +237,21 @@ pub struct DryRun {
     /// Print the plan, and change nothing
     #[arg(long)]
     pub(crate) dry_run: bool,
+}
+
+#[derive(Clone, Debug, Args)]
+pub struct Source {
+    #[arg(group = "which")]
+    pub(crate) module: Option<String>,
+    /// Print a stored source instead, by the start of its hash in `history`
+    #[arg(long, group = "which", value_name = "DIGITS")]
+    pub(crate) sha256: Option<String>,
+    /// Print the source that a sequence came from
+    #[arg(long, group = "which", value_name = "NAME")]
+    pub(crate) sequence: Option<String>,
+    /// That of an old version of the sequence, which is still in use
+    #[arg(long, requires = "sequence", value_name = "N")]
+    pub(crate) version: Option<u32>,
 }
 
 #[derive(Clone, Debug, Args)]
@@ -237,7 +303,9 @@ pub enum Data {
     },
 }
 
-fn choice<T: Copy + Send + Sync + 'static>(choices: &'static [(&'static str, T)]) -> impl TypedValueParser<Value = T> {
+pub(super) fn choice<T: Copy + Send + Sync + 'static>(
+    choices: &'static [(&'static str, T)],
+) -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(choices.iter().map(|(name, _)| *name))
         .try_map(|typed| choices.iter().find(|(name, _)| *name == typed).map(|(_, choice)| *choice).ok_or("unknown"))
 }

@@ -1,41 +1,103 @@
-//! `tags` and `inject`.
+//! `tags`, `tag` and `inject`.
 
 use std::sync::Arc;
 
 use serde_json::{Map, Value as Json, json};
-use tactus_bytecode::tag_key;
+use tactus_bytecode::{Diagnostics, tag_key};
 use tactus_hal::Injected;
 use tactus_vm::plant::{Tag, TagKind, TagNames, Wiring};
 use tactus_vm::{Millis, TagId, Value};
 
 use super::name::find_tag;
 use super::resume::move_of;
+use super::syntax::choice;
 use super::values::Reading;
+use super::window::Window;
 use super::{Outcome, Reply, table};
 use crate::controller::Controller;
+use crate::core::Core;
 
-const TAGS_AT_ONCE: usize = 128;
+/// In one gap between beats.
+const SIFTED_AT_ONCE: usize = 1_024;
+const COPIED_AT_ONCE: usize = 128;
+const KINDS: [(&str, TagKind); 4] =
+    [("digital", TagKind::Digital), ("valve", TagKind::Valve), ("analog", TagKind::Analog), ("loop", TagKind::Loop)];
+
+#[derive(Clone, Debug, clap::Args)]
+pub struct TagFilter {
+    /// Only those with this in their name or description
+    text: Option<String>,
+    /// Only those of this kind
+    #[arg(long, value_parser = choice(&KINDS))]
+    kind: Option<TagKind>,
+    /// Only those that are forced
+    #[arg(long)]
+    forced: bool,
+    /// Only those that are in alarm, or have bad quality
+    #[arg(long)]
+    abnormal: bool,
+    #[command(flatten)]
+    window: Window,
+}
+
+/// A tag as it was between two beats.
+struct Copied {
+    tag: Tag,
+    age: Millis,
+    injected: Option<Injected>,
+    output_range: [f32; 2],
+    paused: bool,
+}
+
+impl Copied {
+    fn of(core: &Core, id: TagId) -> Copied {
+        let plant = &core.machine.plant;
+        let (tag, injected, paused) = (plant.tag(id).clone(), core.simulation.injected(id), core.paused.is_some());
+        let output_range = if tag.spec().kind == TagKind::Loop { plant.output_range(id) } else { tag.range() };
+        Copied { tag, age: plant.age(id), injected, output_range, paused }
+    }
+}
+
+pub(super) fn has_output(tag: &Tag) -> bool {
+    tag.is_actuator() || tag.spec().kind == TagKind::Loop || tag.spec().wiring == Wiring::Output
+}
+
+fn describe_loop(Copied { tag, output_range, .. }: &Copied, names: &TagNames) -> Json {
+    let (settings, number) = (tag.settings(), |number: f32| Reading::of(Value::Num(number), names).json);
+    let name = |id: Option<TagId>| id.map(|id| names.name(id));
+    json!({
+        "setpoint": number(settings.setpoint), "auto": settings.auto, "gain": number(settings.gain),
+        "integral_s": number(settings.integral), "derivative_s": number(settings.derivative),
+        "measurement": name(settings.measurement), "remote_setpoint": name(settings.remote_setpoint),
+        "output": name(settings.output), "output_range": output_range.map(number),
+    })
+}
 
 fn fault_name(fault: Option<Injected>) -> &'static str {
     fault.map_or("none", |fault| if fault == Injected::Stuck { "stuck" } else { "bad" })
 }
 
-fn describe(tag: &Tag, age: Millis, injected: Option<Injected>, paused: bool, names: &TagNames) -> ([String; 6], Json) {
+fn describe(copied: &Copied, names: &TagNames) -> ([String; 6], Json) {
+    let &Copied { ref tag, age, injected, paused, .. } = copied;
     let spec = tag.spec();
     let number =
         |number: f32| Reading::of(if tag.is_switch() { Value::bit(number != 0.0) } else { Value::Num(number) }, names);
     let (value, output) = (number(tag.measured()), number(tag.output()));
     let withheld = move_of(tag, names).filter(|_| paused);
-    let shown = match (spec.kind, tag.is_open(), tag.is_closed()) {
+    let position = tag.is_switch().then(|| match (tag.is_open(), tag.is_closed()) {
+        (true, false) => "open",
+        (false, true) => "closed",
+        (false, false) => "travelling",
+        (true, true) => "open and closed",
+    });
+    let shown = match (spec.kind, position, &withheld) {
         _ if tag.is_bad() => format!("BAD; was {} {}", value.shown, spec.unit),
-        (TagKind::Analog, ..) if let Some((_, Some(found), _)) = &withheld => format!("{found} {}", spec.unit),
-        (TagKind::Valve, true, false) => "open".to_owned(),
-        (TagKind::Valve, false, true) => "closed".to_owned(),
-        (TagKind::Valve, false, false) => "travelling".to_owned(),
-        (TagKind::Valve, true, true) => "open and closed".to_owned(),
+        (TagKind::Analog, _, Some((_, Some(found), _))) => format!("{found} {}", spec.unit),
+        (TagKind::Valve, Some(position), _) => position.to_owned(),
         _ => format!("{} {}", value.shown, spec.unit),
     };
-    let has_output = tag.is_actuator() || spec.kind == TagKind::Loop || spec.wiring == Wiring::Output;
+    let found = tag.withheld_at().filter(|found| paused && spec.kind == TagKind::Analog && !found.is_nan());
+    let (value, has_output) = (found.map_or(value, number), has_output(tag));
     let forces: Vec<(&str, Reading)> =
         tag.forces().iter().map(|(attribute, value)| (attribute.name(), Reading::of(value.clone(), names))).collect();
     let mut notes: Vec<String> =
@@ -48,41 +110,60 @@ fn describe(tag: &Tag, age: Millis, injected: Option<Injected>, paused: bool, na
     notes.extend(tag.in_alarm().then(|| format!("ALARM: {}", tag.condition())));
     notes.extend(injected.map(|fault| format!("injected: {}", fault_name(Some(fault)))));
     let forces: Map<String, Json> = forces.into_iter().map(|(name, value)| (name.to_owned(), value.json)).collect();
+    let plain = |number: f32| Reading::of(Value::Num(number), names).json;
     let json = json!({
         "name": spec.name, "kind": spec.kind.to_string(), "description": spec.description, "unit": spec.unit,
         "value": value.json, "output": has_output.then_some(output.json), "good": !tag.is_bad(), "age_ms": age.0,
-        "alarm": tag.in_alarm(), "forced": forces,
+        "alarm": tag.in_alarm(), "forced": forces, "notes": notes, "priority": spec.priority, "position": position,
+        "range": tag.range().map(plain), "limits": tag.limits().map(plain), "writable": spec.wiring != Wiring::Input,
+        "loop": (spec.kind == TagKind::Loop).then(|| describe_loop(copied, names)),
     });
     let output = if has_output { output.shown } else { String::new() };
     ([spec.name.clone(), spec.kind.to_string(), shown, output, spec.description.clone(), notes.join("; ")], json)
 }
 
 impl Controller {
-    pub(super) fn tags(&self, part: Option<&str>, only_forced: bool) -> Reply {
-        let (names, part) = (self.names().tags, part.unwrap_or(""));
-        let wanted = names.iter().filter(|(_, spec)| {
-            tag_key(&spec.name).contains(&tag_key(part))
-                || spec.description.to_lowercase().contains(&part.to_lowercase())
+    fn describe_tags(&self, ids: &[TagId], note: &str, total: usize) -> Reply {
+        let copies = ids.chunks(COPIED_AT_ONCE).map(Arc::<[TagId]>::from).flat_map(|ids| {
+            self.link.with(move |core| ids.iter().map(|&id| Copied::of(core, id)).collect::<Vec<Copied>>())
         });
-        let paused = self.link.with(|core| core.paused.is_some());
-        let ids: Vec<TagId> = wanted.map(|(id, _)| id).collect();
-        let copies = ids.chunks(TAGS_AT_ONCE).map(Arc::<[TagId]>::from).flat_map(|ids| {
-            self.link.with(move |core| {
-                ids.iter()
-                    .map(|&id| {
-                        (core.machine.plant.tag(id).clone(), core.machine.plant.age(id), core.simulation.injected(id))
-                    })
-                    .collect::<Vec<_>>()
-            })
-        });
-        let copies = copies.filter(|(tag, ..)| !only_forced || !tag.forces().is_empty());
-        let (rows, json): (Vec<_>, Vec<Json>) =
-            copies.map(|(tag, age, injected)| describe(&tag, age, injected, paused, &names)).unzip();
-        let text = match rows.is_empty() {
-            true => "no such tags".to_owned(),
-            false => table(["TAG", "KIND", "VALUE", "OUTPUT", "DESCRIPTION", "NOTE"], rows.into_iter()),
+        let (copies, names) = (copies.collect::<Vec<Copied>>(), self.names().tags);
+        let (rows, json): (Vec<_>, Vec<Json>) = copies.iter().map(|copied| describe(copied, &names)).unzip();
+        let text = match total {
+            0 => "no such tags".to_owned(),
+            _ => table(["TAG", "KIND", "VALUE", "OUTPUT", "DESCRIPTION", "NOTE"], rows.into_iter()) + note,
         };
-        Reply::new(text, json!({ "tags": json }))
+        Reply::new(text, json!({ "tags": json, "total": total }))
+    }
+
+    pub(super) fn tags(&self, &TagFilter { ref text, kind, forced, abnormal, window }: &TagFilter) -> Reply {
+        let (names, text) = (self.names().tags, text.as_ref().map(|text| (tag_key(text), text.to_lowercase())));
+        let wanted = names.current.iter().filter(|(key, id)| {
+            let spec = &names.specs[id.index()];
+            let is_found = |(part, words): &(String, String)| {
+                key.contains(part.as_str()) || spec.description.to_lowercase().contains(words)
+            };
+            kind.is_none_or(|kind| kind == spec.kind) && text.as_ref().is_none_or(is_found)
+        });
+        let mut all: Vec<TagId> = wanted.map(|(_, id)| *id).collect();
+        if forced || abnormal {
+            let passes =
+                move |tag: &Tag| (!forced || !tag.forces().is_empty()) && (!abnormal || tag.in_alarm() || tag.is_bad());
+            let sifted = all.chunks(SIFTED_AT_ONCE).map(<[_]>::to_vec).flat_map(|mut ids| {
+                self.link.with(move |core| {
+                    ids.retain(|&id| passes(core.machine.plant.tag(id)));
+                    ids
+                })
+            });
+            all = sifted.collect();
+        }
+        self.describe_tags(window.of(&all), &window.note(&all), all.len())
+    }
+
+    pub(super) fn named_tags(&self, typed: &[String]) -> Outcome {
+        let names = self.names();
+        let ids = typed.iter().map(|name| find_tag(&names, name)).collect::<Result<Vec<TagId>, Diagnostics>>()?;
+        Ok(self.describe_tags(&ids, "", ids.len()))
     }
 
     pub(super) fn inject(&self, name: &str, fault: Option<Injected>) -> Outcome {

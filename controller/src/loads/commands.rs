@@ -126,7 +126,7 @@ impl Controller {
         let at = (!load.at.is_empty()).then(|| Rule::At(load.at.clone()));
         let (rule, data) = (at.or(load.at_any_label.then_some(Rule::AtAnyLabel)), load.data.unwrap_or_default());
         let wish = Wish::Load { modules, plant, only: load.only, data, rule };
-        let order = Order { when: load.when.clone(), trial: load.trial, ..Order::new(origin.who, origin.line, wish) };
+        let order = Order { when: load.when.clone(), trial: load.trial, ..Order::of(origin, wish) };
 
         let amend = |plan: &mut Plan| {
             let placed = |warning: &Diagnostic| match &warning.place {
@@ -144,22 +144,23 @@ impl Controller {
     }
 
     pub fn rollback(&self, dry_run: bool, origin: &Origin<'_>) -> Outcome {
-        Ok(self.submit(&Order::new(origin.who, origin.line, Wish::Rollback), !dry_run, |_| {})?.0)
+        Ok(self.submit(&Order::of(origin, Wish::Rollback), !dry_run, |_| {})?.0)
     }
 
     pub fn unload(&self, module: &str, dry_run: bool, origin: &Origin<'_>) -> Outcome {
-        Ok(self.submit(&Order::new(origin.who, origin.line, Wish::Unload(module.to_owned())), !dry_run, |_| {})?.0)
+        Ok(self.submit(&Order::of(origin, Wish::Unload(module.to_owned())), !dry_run, |_| {})?.0)
     }
 
     pub fn import(&self, plist: &str, file: &str, when: Option<Moment>, dry_run: bool, origin: &Origin<'_>) -> Outcome {
         let wish =
             Wish::Import { plist: plist.to_owned(), file: read_text(origin.files, &origin.files.path_of(file))? };
-        Ok(self.submit(&Order { when, ..Order::new(origin.who, origin.line, wish) }, !dry_run, |_| {})?.0)
+        Ok(self.submit(&Order { when, ..Order::of(origin, wish) }, !dry_run, |_| {})?.0)
     }
 
     pub fn confirm(&self, origin: &Origin<'_>) -> Outcome {
         let mut loads = self.loads.lock();
         self.do_what_is_due(&mut loads);
+        loads.require_generation(origin.generation)?;
         let trial =
             loads.trial.take().ok_or_else(|| Diagnostic::error("no load is on trial").hint(loads.what_else()))?;
         loads.history.note(trial.generation, &format!("confirmed by {}", origin.who));

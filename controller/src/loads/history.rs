@@ -108,6 +108,11 @@ impl Loads {
         self.history.last_id()
     }
 
+    /// As `history` gives them.
+    pub fn made_since(&self, time: Millis) -> Vec<Json> {
+        self.history.records.iter().filter(|record| record.time >= time).map(|record| describe(record).1).collect()
+    }
+
     pub fn take_unsaved_history(&mut self, into: &mut BTreeMap<i64, Unsaved>) {
         let unsaved = self.history.unsaved.as_mut().map(std::mem::take).unwrap_or_default();
         unsaved.into_values().for_each(|unsaved| note_unsaved(into, unsaved));

@@ -115,8 +115,16 @@ impl Loads {
         }
     }
 
+    fn require_generation(&self, seen: Option<Generation>) -> Result<(), Box<Diagnostic>> {
+        let Some(seen) = seen.filter(|seen| *seen != self.generation()) else { return Ok(()) };
+        let message =
+            format!("this was meant for generation {seen}, and the plant is now on generation {}", self.generation());
+        Err(Diagnostic::error(message).hint("`history` shows what has happened; look at the plan again").into())
+    }
+
     /// Refuses what cannot go with a trial or with a load that is waiting.
     fn admit(&self, order: &Order) -> Result<(), Box<Diagnostic>> {
+        self.require_generation(order.seen)?;
         match (self.trial, &self.waiting) {
             (Some(trial), _) if !matches!(order.wish, Wish::Rollback) => {
                 let message =

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use tactus_bytecode::{Diagnostic, Diagnostics, SourceFile};
 use tactus_compiler::Optimise;
 use tactus_loader::{DataMode, Only, Request, Rule, Site};
-use tactus_vm::Millis;
+use tactus_vm::{Generation, Millis};
 
 use super::outfit::Outfit;
 use super::{Loads, recipes};
-use crate::command::Load;
+use crate::command::{Load, Origin};
 use crate::controller::Names;
 use crate::core::Moment;
 use crate::files::{Files, has_extension};
@@ -40,6 +40,8 @@ pub(super) struct Order {
     pub wish: Wish,
     pub when: Option<Moment>,
     pub trial: Option<Millis>,
+    /// The generation that whoever gives it has seen.
+    pub seen: Option<Generation>,
 }
 
 /// The files of a `load`.
@@ -86,7 +88,11 @@ impl Read {
 
 impl Order {
     pub fn new(who: &str, what: &str, wish: Wish) -> Order {
-        Order { who: who.to_owned(), what: what.trim().to_owned(), wish, when: None, trial: None }
+        Order { who: who.to_owned(), what: what.trim().to_owned(), wish, when: None, trial: None, seen: None }
+    }
+
+    pub fn of(origin: &Origin<'_>, wish: Wish) -> Order {
+        Order { seen: origin.generation, ..Order::new(origin.who, origin.line, wish) }
     }
 
     /// What the loader is to be asked, as things stand, and the outfit that goes with it.

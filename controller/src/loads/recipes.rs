@@ -8,7 +8,9 @@ use tactus_bytecode::{Diagnostic, Diagnostics, SourceFile, Type};
 use tactus_loader::Item;
 use tactus_vm::{FieldEntry, Table, Value};
 
-use crate::command::{Outcome, Reply, find_field, find_instance, find_item, find_plist, parse_value, part};
+use crate::command::{
+    Outcome, Reply, columns, find_field, find_instance, find_item, find_plist, heading, parse_value, part,
+};
 use crate::controller::{Controller, Names};
 use crate::sheet::{Cell, Sheet, inert};
 
@@ -84,7 +86,7 @@ impl Controller {
         let _loads = self.loads.lock();
         let names = self.names();
         let table = find_plist(&names, plist)?;
-        let items = || table.fields.iter().flat_map(|field| (0..field.shape.items()).map(move |index| (field, index)));
+        let items = || columns(table);
         let cells = table.declared().flat_map(|(_, row)| {
             items().map(move |(field, index)| tactus_vm::Cell { column: field.column, row, index })
         });
@@ -101,10 +103,6 @@ impl Controller {
             values.extend(some);
         }
 
-        let heading = |(field, index): (&FieldEntry, u32)| match field.shape.len {
-            Some(_) => format!("{}({})", field.name, index + 1),
-            None => field.name.clone(),
-        };
         let shown = |value: Value| match value {
             Value::Text(_) | Value::Tag(_) => inert(&value.shown(&names.tags).to_string()),
             number => number.shown(&names.tags).to_string(),

@@ -77,7 +77,7 @@ impl SavedOutfit {
 
 impl SavedOrder {
     /// Only these can wait.
-    fn of(Order { who, what, wish, when, trial }: &Order, packer: &mut Packer) -> Option<SavedOrder> {
+    fn of(Order { who, what, wish, when, trial, .. }: &Order, packer: &mut Packer) -> Option<SavedOrder> {
         let wish = match wish {
             Wish::Load { modules, plant, only, data, rule } => SavedWish::Load {
                 modules: modules.iter().map(|each| (each.name.clone(), packer.put_module(&each.module))).collect(),

@@ -5,13 +5,14 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use serde_json::json;
+use serde_json::{Value as Json, json};
 use similar::TextDiff;
 use tactus_bytecode::{Diagnostic, Diagnostics, SourceFile, Verified};
 use tactus_compiler::Optimise;
+use tactus_vm::Version;
 
 use super::Loads;
-use crate::command::{Outcome, Reply};
+use crate::command::{Outcome, Reply, Source, table};
 use crate::controller::Controller;
 use crate::files::{Files, has_extension, read_text};
 use crate::project::{InLibrary, NamedModule, Project, open_libraries, read_module};
@@ -108,19 +109,65 @@ impl Controller {
             .into())
     }
 
-    /// That of a running module, or a stored one by its hash.
-    pub fn source(&self, module: Option<&str>, sha256: Option<&str>) -> Outcome {
-        let all = match sha256 {
-            Some(digits) => vec![("stored", self.stored_source(&digits.to_ascii_lowercase())?)],
-            None => self.loads.lock().counterparts(module.unwrap_or(""), None)?,
+    fn list_sources(&self) -> Reply {
+        let loads = self.loads.lock();
+        let plant = loads.outfit.texts().first().map(|file| (file.base_name(), loads.outfit.texts()));
+        let modules =
+            loads.catalog.world().modules.iter().map(|(name, loaded)| (&**name, &loaded.sources()[0].1.files[..]));
+        let describe = |(name, files): (&str, &[Arc<SourceFile>])| {
+            let files: Vec<&str> = files.iter().map(|file| file.name.as_str()).collect();
+            ([name.to_owned(), files.join(", ")], json!({ "name": name, "files": files }))
         };
-        let files: Vec<(&str, &Arc<SourceFile>)> =
-            all.iter().flat_map(|(what, files)| files.iter().map(move |file| (*what, file))).collect();
-        let text = match files[..] {
-            [(_, only)] => only.text.clone(),
-            _ => files.iter().map(|(what, file)| format!("==> {} ({what}) <==\n{}\n", file.name, file.text)).collect(),
-        };
-        let json: Vec<_> = files.iter().map(|(_, file)| json!({ "name": file.name, "text": file.text })).collect();
-        Ok(Reply::new(text, json!({ "files": json })))
+        let (rows, json): (Vec<_>, Vec<Json>) = modules.chain(plant).map(describe).unzip();
+        Reply::new(table(["NAME", "FILES"], rows.into_iter()), json!({ "sources": json }))
     }
+
+    /// With the lines where a breakpoint can be.
+    fn source_of_sequence(&self, name: &str, generation: Option<u32>) -> Outcome {
+        let program = self.names().program;
+        let is_meant = |version: &&Version| {
+            version.name().eq_ignore_ascii_case(name)
+                && generation.map_or(!version.old, |it| it == version.generation.0)
+        };
+        let versions = || program.live_versions().map(|(_, version)| version);
+        let Some(Version { module, .. }) = versions().find(is_meant) else {
+            let which = generation.map_or("current version".to_owned(), |it| format!("version {it} in use"));
+            return Err(Diagnostic::error(format!("there is no {which} of a sequence `{name}`"))
+                .hint("`job N` shows a job's")
+                .into());
+        };
+        let mut reply = texts(vec![("running", module.files.clone())]);
+        for (at, file) in reply.json["files"].as_array_mut().into_iter().flatten().enumerate() {
+            let all = || module.sequences.iter().map(|sequence| (&sequence.code.labels, &sequence.lines));
+            let statements = all().flat_map(|(_, lines)| &lines.statements).map(|(_, line)| line);
+            let labels = all().flat_map(|(labels, lines)| lines.labels.iter().zip(labels));
+            let labels = labels.filter(|(line, _)| line.file as usize == at);
+            file["statements"] = statements.filter(|line| line.file as usize == at).map(|line| line.line).collect();
+            file["labels"] = labels.map(|(line, label)| (line.line.to_string(), label.name.as_str())).collect();
+        }
+        reply.json["generation"] = program.generation.0.into();
+        Ok(reply)
+    }
+
+    pub fn source(&self, which: &Source) -> Outcome {
+        match which {
+            Source { sha256: Some(digits), .. } => {
+                Ok(texts(vec![("stored", self.stored_source(&digits.to_ascii_lowercase())?)]))
+            }
+            Source { sequence: Some(name), version, .. } => self.source_of_sequence(name, *version),
+            Source { module: Some(module), .. } => Ok(texts(self.loads.lock().counterparts(module, None)?)),
+            _ => Ok(self.list_sources()),
+        }
+    }
+}
+
+fn texts(all: Vec<(&str, Texts)>) -> Reply {
+    let files: Vec<(&str, &Arc<SourceFile>)> =
+        all.iter().flat_map(|(what, files)| files.iter().map(move |file| (*what, file))).collect();
+    let text = match files[..] {
+        [(_, only)] => only.text.clone(),
+        _ => files.iter().map(|(what, file)| format!("==> {} ({what}) <==\n{}\n", file.name, file.text)).collect(),
+    };
+    let json: Vec<Json> = files.iter().map(|(_, file)| json!({ "name": file.name, "text": file.text })).collect();
+    Reply::new(text, json!({ "files": json }))
 }

@@ -24,8 +24,11 @@ pub(crate) struct LoadStatus {
 impl Controller {
     /// Does all that is due. It is called whenever the core needs attention.
     pub fn supervise(&self) {
-        drop(self.journal());
-        self.do_what_is_due(&mut self.loads.lock());
+        let (unshelved, mut loads) = (self.end_shelves(), self.loads.lock());
+        self.do_what_is_due(&mut loads);
+        if unshelved {
+            self.set_wake(&loads);
+        }
     }
 
     pub(super) fn do_what_is_due(&self, loads: &mut Loads) {
@@ -50,7 +53,8 @@ impl Controller {
     }
 
     pub(super) fn set_wake(&self, loads: &Loads) {
-        let due = loads.trial.map(|trial| trial.until).into_iter().chain(loads.sweep_at).min();
+        let unshelving = self.journal().alarms.next_unshelving();
+        let due = [loads.trial.map(|trial| trial.until), loads.sweep_at, unshelving].into_iter().flatten().min();
         self.link.with(move |core| core.wake_at = due);
     }
 

@@ -95,7 +95,10 @@ impl Project {
     /// Likewise, from the texts that one has had.
     pub(crate) fn of_texts(texts: &[Arc<SourceFile>], home: &str) -> Result<Project, Diagnostics> {
         let files = texts.iter().map(|file| (file.name.clone(), file.text.clone().into_bytes())).collect();
-        Project::plant_only(&Sent { home: home.to_owned(), files }, texts.first().map_or("", |file| &file.name))
+        Project::plant_only(
+            &Sent { home: home.to_owned(), files, ..Sent::default() },
+            texts.first().map_or("", |file| &file.name),
+        )
     }
 
     fn plant_only(files: &dyn Files, path: &str) -> Result<Project, Diagnostics> {

@@ -50,7 +50,7 @@ impl Peer {
     async fn speak(&self, stream: impl AsyncRead + AsyncWrite + Unpin + Send + 'static, router: Router) {
         let (service, mut http) = (router.layer(Extension(self.clone())), hyper::server::conn::http1::Builder::new());
         http.timer(TokioTimer::new()).header_read_timeout(HEADER_TIME).max_buf_size(HEADER_BYTES).writev(true);
-        _ = http.serve_connection(TokioIo::new(stream), TowerToHyperService::new(service)).await;
+        _ = http.serve_connection(TokioIo::new(stream), TowerToHyperService::new(service)).with_upgrades().await;
     }
 
     async fn serve(self, stream: TcpStream, router: Router) {

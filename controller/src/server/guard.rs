@@ -21,11 +21,16 @@ use crate::access::{Caller, Role, hash_of};
 pub(super) const REQUESTS_EACH_SECOND: u32 = 200;
 /// A user's other requests wait.
 const AT_ONCE: usize = 4;
+pub(super) const FEEDS: usize = 16;
+const FED_AT_ONCE: usize = 2;
 pub(super) const COOKIE: &str = "tactus";
 
 pub(super) struct Share {
-    pace: Pace,
+    pub pace: Pace,
     running: Arc<Semaphore>,
+    pub feeds: Arc<Semaphore>,
+    /// Feeds have turns of their own, so that no display keeps a command waiting.
+    pub feeding: Arc<Semaphore>,
 }
 
 fn text(headers: &HeaderMap, name: HeaderName) -> Option<&str> {
@@ -87,19 +92,32 @@ pub(super) fn too_often() -> Failure {
 }
 
 impl Api {
+    /// Of a stored token.
+    pub(super) fn holder(&self, token: &str, peer: &Peer) -> Option<Caller> {
+        self.controller.access.caller(token, peer.address).filter(|caller| caller.user.is_some() || peer.tls.is_none())
+    }
+
+    pub(super) fn share_of(&self, caller: &Caller) -> Arc<Share> {
+        let new = || {
+            let [running, feeds, feeding] = [AT_ONCE, FEEDS, FED_AT_ONCE].map(|most| Arc::new(Semaphore::new(most)));
+            Arc::new(Share { pace: Pace::of(REQUESTS_EACH_SECOND), running, feeds, feeding })
+        };
+        Arc::clone(self.shares.lock().entry(caller.user.clone().unwrap_or_default()).or_insert_with(new))
+    }
+
     pub(super) fn identify(&self, headers: &HeaderMap, peer: &Peer) -> Result<Caller, Failure> {
         let bearer = text(headers, header::AUTHORIZATION).and_then(|value| value.split_once(' '));
         let bearer = bearer.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")).map(|(_, token)| token.trim());
         // Hashes are compared, so that the time taken tells nothing of the token. It is of no use over the network.
         if bearer.is_some_and(|token| hash_of(token) == self.owner_hash) && peer.tls.is_none() {
-            return Ok(Caller { user: None, role: Role::Engineer, address: peer.address });
+            return Ok(Caller { user: None, token: None, role: Role::Engineer, address: peer.address });
         }
         let cookies = text(headers, header::COOKIE).into_iter().flat_map(|all| all.split(';'));
         // Browsers do not tell ports apart, so controllers on one host have cookies of different names.
         let cookies =
             cookies.filter_map(|cookie| cookie.trim().split_once('=').filter(|(name, _)| name.starts_with(COOKIE)));
         let mut shown = bearer.into_iter().chain(cookies.map(|(_, token)| token).filter(|_| bearer.is_none()));
-        let caller = shown.find_map(|token| self.controller.access.caller(token, peer.address));
+        let caller = shown.find_map(|token| self.holder(token, peer));
         caller.ok_or_else(|| Failure::new(StatusCode::UNAUTHORIZED, "this needs a valid token, or a login"))
     }
 
@@ -113,17 +131,14 @@ impl Api {
             Ok(caller) => caller,
             Err(failure) => return Err(if self.strangers.turn().await { failure } else { too_often() }),
         };
-        let user = caller.user.as_ref().map_or("", |(name, _)| name);
-        if !peer.belongs_to(user) {
+        if !peer.belongs_to(caller.user.as_deref().unwrap_or("")) {
             tokio::time::sleep(WAIT).await;
             return Err(Failure::new(
                 StatusCode::TOO_MANY_REQUESTS,
                 format!("a user may have {MOST_FOR_A_USER} connections"),
             ));
         }
-        let new =
-            || Arc::new(Share { pace: Pace::of(REQUESTS_EACH_SECOND), running: Arc::new(Semaphore::new(AT_ONCE)) });
-        let share = Arc::clone(self.shares.lock().entry(user.to_owned()).or_insert_with(new));
+        let share = self.share_of(&caller);
         if !share.pace.turn().await {
             return Err(too_often());
         }

@@ -1,8 +1,11 @@
 //! The HTTP API: its routes, and what they answer.
 
 mod connections;
+mod feed;
 mod guard;
+mod login;
 mod pace;
+mod page;
 mod tls;
 
 use std::collections::BTreeMap;
@@ -12,24 +15,26 @@ use std::time::Duration;
 use axum::extract::{Request, State};
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::response::{IntoResponse, Response};
-use axum::routing::post;
-use axum::{Extension, Json, Router};
+use axum::routing::{get, post};
+use axum::{Extension, Json};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use parking_lot::Mutex;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
+use tactus_vm::Generation;
 use tokio::net::TcpListener;
 use tokio::sync::OwnedSemaphorePermit;
 
 use connections::Peer;
 pub(crate) use guard::is_loopback;
-use guard::{Share, read_body, too_often};
+use guard::{REQUESTS_EACH_SECOND, Share, read_body, too_often};
+pub(crate) use login::Login;
 use pace::Pace;
 pub use tls::cryptography;
 pub(crate) use tls::{Tls, certificates};
 
-use crate::access::{Caller, Denial, Passwords, Role, hash_of, new_secret};
+use crate::access::{Caller, Passwords, Role, hash_of};
 use crate::command::{Command, Line, Origin, Reply};
 use crate::controller::Controller;
 use crate::durability::{LINE_KEPT, for_the_log};
@@ -39,11 +44,11 @@ use crate::files::{Disk, Files, Sent, folder_of, join};
 pub(crate) const COMMANDS: &str = "/api/v1/commands";
 pub(crate) const LOGIN: &str = "/api/v1/login";
 pub(crate) const BACKUP: &str = "/api/v1/backup";
+const FEED: &str = "/api/v1/feed";
 
-/// The most that a body may hold, and how long it may take: an engineer's, another user's, and a login.
+/// The most that a body may hold, and how long it may take: an engineer's, and another user's.
 pub(crate) const LOAD_BODY: (usize, Duration) = (96 << 20, Duration::from_secs(300));
 const COMMAND_BODY: (usize, Duration) = (512 << 10, Duration::from_secs(10));
-const LOGIN_BODY: (usize, Duration) = (8 << 10, Duration::from_secs(10));
 const LOGINS_EACH_SECOND: u32 = 10;
 const LINE_BYTES: usize = 128 << 10;
 /// Then one a minute, so that a viewer cannot push other records out of the log.
@@ -57,13 +62,7 @@ pub(crate) struct Body {
     pub files: Option<BTreeMap<String, String>>,
     pub password: Option<String>,
     pub current_password: Option<String>,
-}
-
-#[derive(Deserialize, Serialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct Login {
-    pub user: String,
-    pub password: String,
+    pub generation: Option<u32>,
 }
 
 pub(crate) struct Api {
@@ -74,6 +73,7 @@ pub(crate) struct Api {
     /// By user.
     shares: Mutex<BTreeMap<String, Arc<Share>>>,
     strangers: Pace,
+    pages: Pace,
     logins: Pace,
     refusals: Pace,
 }
@@ -115,6 +115,11 @@ impl AsRef<[u8]> for Unsent {
     }
 }
 
+fn with_text(Reply { text, mut json, .. }: Reply) -> serde_json::Value {
+    json["text"] = text.into();
+    json
+}
+
 fn parse<T: DeserializeOwned>(body: &[u8], form: &str) -> Result<T, Failure> {
     serde_json::from_slice(body)
         .map_err(|why| Failure::new(StatusCode::BAD_REQUEST, format!("the body is not {form}: {why}")))
@@ -129,20 +134,21 @@ async fn work<T: Send + 'static>(work: impl FnOnce() -> Result<T, Failure> + Sen
 
 impl Api {
     pub fn new(controller: Arc<Controller>, owner: String, token: &str) -> Arc<Api> {
-        let (strangers, logins) = (Pace::of(guard::REQUESTS_EACH_SECOND), Pace::of(LOGINS_EACH_SECOND));
+        let [strangers, pages, logins] = [REQUESTS_EACH_SECOND, REQUESTS_EACH_SECOND, LOGINS_EACH_SECOND].map(Pace::of);
         let (owner_hash, shares, refusals) = (hash_of(token), Mutex::default(), Pace::seldom(REFUSALS_LOGGED));
-        Arc::new(Api { controller, owner, owner_hash, shares, strangers, logins, refusals })
+        Arc::new(Api { controller, owner, owner_hash, shares, strangers, pages, logins, refusals })
     }
 
     /// For ever.
     pub async fn serve(self: Arc<Api>, listener: TcpListener, tls: Option<Tls>) {
-        let routes = Router::new().route(COMMANDS, post(command)).route(LOGIN, post(login)).route(BACKUP, post(backup));
+        let routes = page::routes().route(COMMANDS, post(command)).route(FEED, get(feed::open));
+        let routes = routes.route(LOGIN, post(login::login)).route(BACKUP, post(backup));
         let router = routes.layer(axum::middleware::from_fn(guard::every_request)).with_state(self);
         connections::accept(listener, tls.map(Arc::new), router).await;
     }
 
     fn who(&self, caller: &Caller) -> String {
-        caller.user.as_ref().map_or_else(|| self.owner.clone(), |(name, _)| format!("{name}@{}", caller.address))
+        caller.user.as_ref().map_or_else(|| self.owner.clone(), |name| format!("{name}@{}", caller.address))
     }
 
     fn require(&self, caller: &Caller, needed: Role, line: &str) -> Result<(), Failure> {
@@ -156,21 +162,17 @@ impl Api {
         Err(Failure::new(StatusCode::FORBIDDEN, why))
     }
 
-    /// Only the state folder's owner, who can read them anyway, may name files in the project's folder.
-    fn files(&self, caller: &Caller, sent: Option<BTreeMap<String, String>>) -> Result<Box<dyn Files>, Failure> {
-        let home = folder_of(&self.controller.path);
-        if sent.is_none() && caller.user.is_none() {
-            return Ok(Box::new(Disk::confined_to(home)));
-        }
+    fn files(&self, sent: Option<BTreeMap<String, String>>) -> Result<Sent, Failure> {
         let files = sent.into_iter().flatten().map(|(path, text)| match BASE64_STANDARD.decode(text) {
             Ok(bytes) => Ok((join("", &path), bytes)),
             Err(why) => Err(Failure::new(StatusCode::BAD_REQUEST, format!("the file {path} is not in base 64: {why}"))),
         });
-        Ok(Box::new(Sent { home: home.to_owned(), files: files.collect::<Result<_, Failure>>()? }))
+        let home = folder_of(&self.controller.path).to_owned();
+        Ok(Sent { home, files: files.collect::<Result<_, Failure>>()?, ..Sent::default() })
     }
 
     fn respond(&self, caller: &Caller, body: &[u8], permit: OwnedSemaphorePermit) -> Answer {
-        let Body { command: line, files, password: new, current_password: current } =
+        let Body { command: line, files, password: new, current_password: current, generation } =
             parse(body, r#"{"command": "..."}"#)?;
         if line.len() > LINE_BYTES {
             return Err(Failure::new(
@@ -183,15 +185,21 @@ impl Api {
         if (new.is_some() || current.is_some()) && !command.takes_password() {
             return Err(Failure::new(StatusCode::BAD_REQUEST, "this command takes no password"));
         }
-        let (who, files, passwords) = (self.who(caller), self.files(caller, files)?, Passwords { new, current });
-        let origin = Origin { caller: Some(caller), passwords, ..Origin::local(&who, &*files, &line) };
-        let Reply { text, mut json, .. } = self
-            .controller
-            .execute(&command, &origin)
-            .map_err(|refusal| Failure::new(StatusCode::CONFLICT, refusal))?;
-        json["text"] = text.into();
+        if generation.is_some() && !command.makes_or_keeps_a_generation() {
+            return Err(Failure::new(StatusCode::BAD_REQUEST, "this command takes no generation"));
+        }
+        // Only the state folder's owner, who can read them anyway, may name files in the project's folder.
+        let disk =
+            (files.is_none() && caller.token.is_none()).then(|| Disk::confined_to(folder_of(&self.controller.path)));
+        let (who, sent, passwords) = (self.who(caller), self.files(files)?, Passwords { new, current });
+        let local = Origin::local(&who, disk.as_ref().map_or(&sent as &dyn Files, |disk| disk), &line);
+        let origin = Origin { caller: Some(caller), passwords, generation: generation.map(Generation), ..local };
+        let (status, json) = match self.controller.execute(&command, &origin) {
+            Ok(reply) => (StatusCode::OK, with_text(reply)),
+            Err(refusal) => (StatusCode::CONFLICT, json!({ "error": refusal.to_string(), "missing": sent.missing })),
+        };
         let bytes = axum::body::Bytes::from_owner(Unsent { json: json.to_string(), _permit: permit });
-        Ok(([(header::CONTENT_TYPE, "application/json")], bytes).into_response())
+        Ok((status, [(header::CONTENT_TYPE, "application/json")], bytes).into_response())
     }
 }
 
@@ -210,34 +218,6 @@ async fn command(State(api): State<Arc<Api>>, Extension(peer): Extension<Peer>, 
     // The credential may have been revoked meanwhile.
     let caller = api.identify(&head.headers, &peer)?;
     work(move || api.respond(&caller, &body, permit)).await
-}
-
-async fn login(State(api): State<Arc<Api>>, Extension(peer): Extension<Peer>, request: Request) -> Answer {
-    let port =
-        request.headers().get(header::HOST).and_then(|host| host.to_str().ok()?.rsplit_once(':')?.1.parse().ok());
-    let body = read_body(request.into_body(), LOGIN_BODY.0, LOGIN_BODY.1).await?;
-    let Login { user, password } = parse(&body, r#"{"user": "...", "password": "..."}"#)?;
-    let denied = |denial: Denial| match denial {
-        Denial::Wrong { .. } => Failure::new(StatusCode::UNAUTHORIZED, denial),
-        Denial::Locked(_) => Failure::new(StatusCode::TOO_MANY_REQUESTS, denial),
-    };
-    // One who is locked out takes no turn from the others.
-    if let Err(denial) = api.controller.may_try_password(&user, peer.address) {
-        tokio::time::sleep(pace::WAIT).await;
-        return Err(denied(denial));
-    } else if !api.logins.turn().await {
-        return Err(too_often());
-    }
-    work(move || {
-        let token = new_secret().map_err(|why| Failure::new(StatusCode::INTERNAL_SERVER_ERROR, why))?;
-        let (role, seconds) = api.controller.log_in(&user, &password, peer.address, &token).map_err(denied)?;
-        let (port, secure): (u16, _) = (port.unwrap_or(0), if peer.tls.is_some() { "; Secure" } else { "" });
-        let cookie =
-            format!("{}-{port}={token}; Max-Age={seconds}; Path=/; HttpOnly; SameSite=Strict{secure}", guard::COOKIE);
-        let reply = json!({ "token": token, "role": role.name(), "expires_in_s": seconds, "text": token });
-        Ok(([(header::SET_COOKIE, cookie)], Json(reply)).into_response())
-    })
-    .await
 }
 
 async fn backup(State(api): State<Arc<Api>>, Extension(peer): Extension<Peer>, request: Request) -> Answer {

@@ -121,24 +121,24 @@ impl Keeper {
         opened.and_then(|db| work(&db)).map_err(explain)
     }
 
-    /// From the entry with the id `last` backwards, for as long as `take` wants more.
+    /// Newest first, for as long as `take` wants more.
     pub fn entries(
         &self,
-        last: i64,
+        ids: RangeInclusive<i64>,
         kinds: &[Kind],
         times: &RangeInclusive<Millis>,
-        mut take: impl FnMut(Arc<Entry>) -> bool,
+        mut take: impl FnMut((i64, Arc<Entry>)) -> bool,
     ) -> Result<(), String> {
         // For one kind the index gives them in order. For several, the plus sign keeps SQLite from sorting them all.
         let (mark, kinds) =
             (if kinds.len() == 1 { "" } else { "+" }, kinds.iter().map(|kind| format!("'{}'", kind.name())));
         let kinds = kinds.collect::<Vec<String>>().join(", ");
         self.read(|db| {
-            let wanted = format!("{mark}kind IN ({kinds}) AND id <= ? AND time BETWEEN ? AND ?");
+            let wanted = format!("{mark}kind IN ({kinds}) AND id BETWEEN ? AND ? AND time BETWEEN ? AND ?");
             let mut query = db.prepare(&format!("SELECT * FROM log WHERE {wanted} ORDER BY id DESC"))?;
-            let mut rows = query.query([last, times.start().0, times.end().0])?;
+            let mut rows = query.query([*ids.start(), *ids.end(), times.start().0, times.end().0])?;
             while let Some(row) = rows.next()?
-                && take(Arc::new(entry(row)?))
+                && take((row.get("id")?, Arc::new(entry(row)?)))
             {}
             Ok(())
         })

@@ -102,7 +102,8 @@ impl Control {
 }
 
 impl Tag {
-    fn settings(&self) -> LoopSpec {
+    /// As they show.
+    pub fn settings(&self) -> LoopSpec {
         let settings = self.control.as_ref().map_or(self.spec.control, |control| control.settings);
         LoopSpec {
             setpoint: self.number(Attribute::Inse, settings.setpoint),
@@ -158,7 +159,7 @@ impl Plant {
     }
 
     /// The range of a loop's VAL: that of what it drives, or else 0 to 100.
-    fn output_range(&self, id: TagId) -> [f32; 2] {
+    pub fn output_range(&self, id: TagId) -> [f32; 2] {
         self.tag(id).settings().output.map_or(DEFAULT_RANGE, |output| self.tag(output).range())
     }
 

@@ -199,7 +199,7 @@ impl Tag {
         if high == low { 0.0 } else { (value - low) / (high - low) }
     }
 
-    pub(super) fn limits(&self) -> [f32; 2] {
+    pub fn limits(&self) -> [f32; 2] {
         [self.number(Attribute::Ile, self.limits[0]), self.number(Attribute::Ihe, self.limits[1])]
     }
 

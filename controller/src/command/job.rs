@@ -1,88 +1,23 @@
-//! `jobs` and `job`.
+//! `job`.
 
 use std::sync::Arc;
 
-use serde::Serialize;
 use serde_json::{Map, Value as Json, json};
-use tactus_bytecode::Line;
-use tactus_loader::{Fates, Live, each_job};
+use tactus_loader::Live;
 use tactus_vm::plant::TagNames;
-use tactus_vm::{CallView, Check, CheckAction, JobNo, JobView, Program, TimeoutAction, Value, Version};
+use tactus_vm::{Breakpoint, CallView, Check, CheckAction, JobNo, JobView, Program, TimeoutAction, Value};
 
+use super::jobs::source_line;
+use super::scope::{Reach, Scope};
 use super::values::Reading;
-use super::{Outcome, Reply, table, words};
+use super::{Outcome, Reply};
 use crate::controller::Controller;
 
-#[derive(Serialize)]
-struct Summary {
-    job: u32,
-    state: String,
-    idents: [String; 2],
-    /// Of the innermost call.
-    sequence: String,
-    version: u32,
-    label: Option<String>,
-    file: String,
-    line: u32,
-    waits_for: Option<String>,
-    /// For each call that is on old code, why and for how long.
-    old_code: Vec<String>,
-}
-
-/// As `main.casl:12  OPENCK 'XV1`.
-pub(super) fn source_line(version: &Version, line: Line) -> String {
-    format!("{}  {}", version.position(line), version.file(line).line(line.line).trim())
-}
-
-fn waits_for(view: &JobView, prompt: &str) -> Option<String> {
-    let call = view.innermost();
-    let asking = view.question.map(|ty| {
-        let wanted = ty.map_or("a key".to_owned(), |ty| format!("an answer ({ty})"));
-        if prompt.is_empty() { wanted } else { format!("{wanted} to {}", words::quote(prompt)) }
-    });
-    let waiting = asking.or(view.delay.map(|left| format!("{left} of delay left")));
-    match (&view.held, waiting) {
-        (Some(why), Some(waiting)) => Some(format!("{why}; {waiting}")),
-        (Some(why), None) => Some(why.to_string()),
-        (None, None) if view.polls() => Some(view.version(call).file(call.line).line(call.line.line).trim().to_owned()),
-        (None, waiting) => waiting,
-    }
-}
-
-fn summary(view: &JobView, prompt: &str, fates: &mut Fates<'_>) -> Summary {
-    let (call, version) = (view.innermost(), view.version(view.innermost()));
-    let mut old_code: Vec<String> = Vec::new();
-    for call in &view.calls {
-        let (name, generation) = (view.version(call).name(), view.version(call).generation);
-        old_code.extend(fates.of(call).map(|fate| format!("version {generation} of {name} {fate}")));
-        old_code.dedup();
-    }
-    Summary {
-        job: view.number.0,
-        state: view.state.to_string(),
-        idents: view.idents.each_ref().map(|ident| ident.to_string()),
-        sequence: version.name().to_owned(),
-        version: version.generation.0,
-        label: call.label.map(|label| version.label_name(label).to_owned()),
-        file: version.file(call.line).name.clone(),
-        line: call.line.line,
-        waits_for: waits_for(view, prompt),
-        old_code,
-    }
-}
-
-fn row(job: &Summary) -> [String; 7] {
-    let notes: Vec<String> =
-        job.waits_for.iter().cloned().chain(job.old_code.iter().map(|old| format!("OLD: {old}"))).collect();
-    [
-        job.job.to_string(),
-        job.idents.join(" ").trim().to_owned(),
-        job.state.clone(),
-        job.sequence.clone(),
-        job.label.clone().unwrap_or_default(),
-        format!("{}:{}", job.file.rsplit('/').next().unwrap_or(""), job.line),
-        notes.join("; "),
-    ]
+/// With their names.
+pub(super) fn registers(view: &JobView, tags: &TagNames) -> Vec<(&'static str, Reading)> {
+    let values = view.x.iter().cloned().chain([view.tag, view.privilege, view.error].map(Value::Int));
+    let names = ["X1", "X2", "X3", "X4", "TAG", "PRIV", "ERROR"].into_iter();
+    names.zip(values.map(|value| Reading::of(value, tags))).collect()
 }
 
 fn instances(call: &CallView, program: &Program) -> Vec<String> {
@@ -117,6 +52,8 @@ fn describe_call(view: &JobView, call: &CallView, tags: &TagNames, lines: &mut V
         "sequence": version.name(), "version": version.generation.0, "plists": plists, "label": label,
         "file": file.name, "line": call.line.line, "source": file.line(call.line.line).trim(),
         "timeout": timeout, "variables": variables,
+        "labels": version.sequence.code.labels.iter().map(|label| &label.name).collect::<Vec<&String>>(),
+        "old": version.old,
     })
 }
 
@@ -134,22 +71,6 @@ fn armed(view: &JobView, tags: &TagNames) -> Vec<String> {
 }
 
 impl Controller {
-    fn summaries(&self, views: &[JobView]) -> Vec<Summary> {
-        let (journal, mut all) = (self.journal(), Vec::new());
-        for views in views.chunk_by(|a, b| Arc::ptr_eq(&a.program, &b.program)) {
-            let mut fates = Fates::new(&views[0].program);
-            all.extend(views.iter().map(|view| summary(view, journal.prompt(view.number), &mut fates)));
-        }
-        all
-    }
-
-    pub(super) fn jobs(&self) -> Reply {
-        let jobs = self.summaries(&each_job(&self.link, |machine, job| machine.view(job, false).ok()));
-        let header = ["JOB", "IDENT", "STATE", "SEQUENCE", "LABEL", "AT", "WAITS FOR"];
-        let text = if jobs.is_empty() { "every job is FREE".to_owned() } else { table(header, jobs.iter().map(row)) };
-        Reply::new(text, json!({ "jobs": jobs }))
-    }
-
     pub(super) fn job(&self, job: JobNo) -> Outcome {
         let (view, tags) = self.link.look(move |machine| (machine.view(job, true), Arc::clone(machine.plant.names())));
         let view = view.map_err(String::from)?;
@@ -160,15 +81,25 @@ impl Controller {
         lines.extend(summary.old_code.iter().map(|old| format!("  OLD: {old}")));
         let calls: Vec<Json> = view.calls.iter().map(|call| describe_call(&view, call, &tags, &mut lines)).collect();
 
-        let own = [view.tag, view.privilege, view.error].map(Value::Int);
-        let registers = ["X1", "X2", "X3", "X4", "TAG", "PRIV", "ERROR"].into_iter().zip(view.x.iter().chain(&own));
-        let registers: Vec<(&str, Reading)> =
-            registers.map(|(name, value)| (name, Reading::of(value.clone(), &tags))).collect();
+        let registers = registers(&view, &tags);
         lines.push(registers.iter().map(|(name, value)| format!("  {name} = {}", value.quoted())).collect());
         let armed = armed(&view, &tags);
         lines.extend(armed.iter().map(|what| format!("  {what}")));
 
+        let scope = Scope::of(&view, Reach::Calls);
+        let seen = self.look_at(&scope).unwrap_or_default();
+        lines.extend(seen.data.iter().map(|(name, reading)| format!("  {name} = {}", reading.quoted())));
+        let breakpoints = view.breakpoints.iter().map(|at| match at {
+            Breakpoint::Label(label) => json!({ "label": label }),
+            Breakpoint::Line { file, line } => json!({ "file": file, "line": line }),
+        });
+
         let mut json = json!(summary);
+        json["generation"] = view.program.generation.0.into();
+        json["delay_ms"] = view.delay.map(|left| left.0).into();
+        json["breakpoints"] = breakpoints.collect();
+        json["tags"] = seen.tags.iter().map(|tag| tag.spec().name.as_str()).collect();
+        json["data"] = seen.data.into_iter().map(|(name, reading)| (name, reading.json)).collect();
         let registers: Map<String, Json> =
             registers.into_iter().map(|(name, value)| (name.to_owned(), value.json)).collect();
         (json["calls"], json["registers"], json["armed"]) = (calls.into(), registers.into(), armed.into());

@@ -1,0 +1,112 @@
+// Numbered lines, with the job's place and its breakpoints. Only those near the view are in the page.
+
+import type { JSX } from "preact";
+import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
+import type { SequenceFile } from "../api/replies";
+import { spelt } from "../parts/Text";
+
+/** Lines that are in the page on each side of the middle of the view. */
+const NEAR = 120;
+const KEYS: Record<string, number> = { ArrowUp: -1, ArrowDown: 1, PageUp: -15, PageDown: 15, Home: -1e9, End: 1e9 };
+
+interface Props {
+  file: SequenceFile;
+  /** The line to bring into view, whenever it or its key changes. */
+  goal: number | undefined;
+  goalKey: unknown;
+  next: number | undefined;
+  callers: number[];
+  breakpoints: Map<number, unknown>;
+  toggle: ((line: number) => void) | undefined;
+  /** The user has begun to look around. */
+  browse: () => void;
+}
+
+export function Listing({ file, goal, goalKey, next, callers, breakpoints, toggle, browse }: Props): JSX.Element {
+  const lines = useMemo<string[]>(() => file.text.replace(/\n$/, "").split("\n"), [file.text]);
+  const stops = useMemo<Set<number>>(
+    () => new Set([...file.statements, ...Object.keys(file.labels).map(Number)]),
+    [file],
+  );
+  const box = useRef<HTMLElement>(null);
+  const [middle, setMiddle] = useState<number>(1);
+  /** The one line whose button Tab stops at. */
+  const [cursor, setCursor] = useState<number>(1);
+  const byKeyboard = useRef<boolean>(false);
+
+  const heightOfLine = (view: HTMLElement): number => (view.firstElementChild?.clientHeight ?? 0) / lines.length;
+  const scrolled = (view: HTMLElement): void =>
+    setMiddle(Math.round((view.scrollTop + view.clientHeight / 2) / heightOfLine(view) / 20) * 20);
+  const reveal = (line: number): void => {
+    const view = box.current;
+    if (!view) return;
+    const [height, top] = [heightOfLine(view), (line - 1) * heightOfLine(view)];
+    const inView = top > view.scrollTop + 2 * height && top < view.scrollTop + view.clientHeight - 3 * height;
+    if (!inView) view.scrollTop = top - view.clientHeight / 2;
+    scrolled(view);
+    setCursor(line);
+  };
+  useLayoutEffect(() => void (goal && reveal(goal)), [goal, goalKey, file.text]);
+  useLayoutEffect(() => {
+    if (byKeyboard.current) box.current?.querySelector<HTMLElement>("[tabindex='0']")?.focus({ preventScroll: true });
+    byKeyboard.current = false;
+  }, [cursor]);
+  const move = (event: KeyboardEvent): void => {
+    const by = KEYS[event.key];
+    if (by === undefined) return;
+    event.preventDefault();
+    byKeyboard.current = true;
+    browse();
+    reveal(Math.min(lines.length, Math.max(1, cursor + by)));
+  };
+
+  const first = Math.max(1, Math.min(middle, lines.length) - NEAR);
+  const shown = lines.slice(first - 1, middle + NEAR);
+  const tabStop = Math.min(Math.max(cursor, first), first + shown.length - 1);
+  const row = (text: string, number: number): JSX.Element => {
+    const [isSet, isNext] = [breakpoints.has(number), number === next];
+    const can = toggle !== undefined && (isSet || stops.has(number));
+    const comment = /^(?:[^"%]|"[^"]*")*(?=%)/.exec(text.slice(0, 1000))?.[0].length ?? text.length;
+    return (
+      <div
+        key={number}
+        class={isNext ? "next" : callers.includes(number) ? "caller" : undefined}
+        aria-current={isNext ? "step" : undefined}
+      >
+        <button
+          type="button"
+          aria-label={`Breakpoint at line ${number}`}
+          aria-pressed={isSet}
+          aria-disabled={!can}
+          tabIndex={number === tabStop ? 0 : -1}
+          onKeyDown={move}
+          onClick={() => {
+            setCursor(number);
+            if (can) toggle(number);
+          }}
+        >
+          {number}
+        </button>
+        <code>
+          {spelt(text.slice(0, comment))}
+          <i>{spelt(text.slice(comment))}</i>
+        </code>
+      </div>
+    );
+  };
+  return (
+    <section
+      ref={box}
+      class="listing"
+      aria-label={file.name}
+      onScroll={(event) => scrolled(event.currentTarget)}
+      onWheel={browse}
+      onTouchMove={browse}
+      onPointerDown={(event) => event.target === event.currentTarget && browse()}
+    >
+      <div style={{ "--lines": lines.length, "--before": first - 1 }}>
+        {shown.map((text, at) => row(text, first + at))}
+      </div>
+    </section>
+  );
+}

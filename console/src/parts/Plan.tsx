@@ -1,0 +1,47 @@
+// A plan, in the controller's own words.
+
+import type { ComponentChildren, JSX } from "preact";
+import { type Enclosures, send } from "../api/command";
+import type { Planned, Reply } from "../api/replies";
+import { ask } from "./dialog";
+import { Scroll } from "./layout";
+import { report } from "./notice";
+import { spelt } from "./Text";
+
+/** Each heading is followed by indented lines. */
+export function Plan({ text, label = "The plan" }: { text: string; label?: string }): JSX.Element {
+  const parts = spelt(text.trimEnd()).split(/\n(?=\S)/);
+  return (
+    <Scroll label={label} class="plan">
+      {parts.map((part, at) => {
+        const [heading = "", ...lines] = part.split("\n");
+        if (lines.length === 0) return <p key={at}>{heading}</p>;
+        return (
+          <div key={at} class={heading === "Take care" ? "care" : undefined}>
+            <h3>{heading}</h3>
+            {lines.map((line, at) => (
+              <pre key={at}>{line.slice(2)}</pre>
+            ))}
+          </div>
+        );
+      })}
+    </Scroll>
+  );
+}
+
+interface Extras extends Pick<Enclosures, "files"> {
+  note?: ComponentChildren;
+  done?: () => void;
+}
+
+/** Shows a command's dry run, and carries it out if the user agrees and nobody has loaded meanwhile. */
+export async function planThen(title: string, verb: string, command: string, extras: Extras = {}): Promise<void> {
+  const { files, note, done } = extras;
+  const planned = await send<Planned>(`${command} --dry-run`, { files });
+  const work = async (): Promise<void> => {
+    const reply: Reply = await send(command, { files, generation: "plan" in planned ? planned.generation : undefined });
+    report(reply);
+    done?.();
+  };
+  ask({ title, verb, body: [note, <Plan key="plan" text={planned.text} />], work });
+}

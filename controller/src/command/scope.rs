@@ -1,0 +1,117 @@
+//! The data and the tags that a job works on.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use tactus_bytecode::Shape;
+use tactus_loader::Live;
+use tactus_vm::plant::Tag;
+use tactus_vm::{Cell, ColumnId, JobView, Row, TagId, Value, Version, VersionId};
+
+use super::values::Reading;
+use crate::controller::Controller;
+
+/// A scope is read in one gap between beats, so it has bounds.
+const MOST_SEQUENCES: usize = 100;
+const MOST_FIELDS: usize = 200;
+const MOST_TAGS: usize = 100;
+const ITEMS_OF_AN_ARRAY: u32 = 32;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Reach {
+    /// What the sequences that it is in name.
+    Calls,
+    /// And what those that they may call name.
+    Callees,
+}
+
+#[derive(Clone)]
+pub(super) struct Scope {
+    serial: u64,
+    /// Each with its name, as `TANK(2).DOSE`.
+    fields: Arc<[(String, ColumnId, Row, Shape)]>,
+    tags: BTreeSet<TagId>,
+}
+
+#[derive(Default)]
+pub(super) struct Seen {
+    pub data: Vec<(String, Reading)>,
+    /// With those that the data holds.
+    pub tags: Vec<Tag>,
+}
+
+fn tag_in(value: &Value) -> Option<TagId> {
+    if let Value::Tag(tag) = value { *tag } else { None }
+}
+
+/// Innermost first.
+fn versions(view: &JobView, reach: Reach) -> Vec<&Version> {
+    let (program, mut seen) = (&view.program, BTreeSet::new());
+    let mut ids: Vec<VersionId> =
+        view.calls.iter().rev().map(|call| call.version).filter(|id| seen.insert(*id)).collect();
+    let mut next = 0;
+    while reach == Reach::Callees && next < ids.len().min(MOST_SEQUENCES) {
+        let callees = program.version(ids[next]).code.links.callees.iter().map(|entry| program.entries[entry.index()]);
+        ids.extend(callees.filter(|id| seen.insert(*id)));
+        next += 1;
+    }
+    ids.into_iter().take(MOST_SEQUENCES).map(|id| program.version(id)).collect()
+}
+
+impl Scope {
+    /// The view has the job's variables.
+    pub fn of(view: &JobView, reach: Reach) -> Scope {
+        let versions = versions(view, reach);
+        let given = view.calls.iter().flat_map(|call| call.plists.iter().map(|(plist, row)| (plist, *row)));
+        let named = versions.iter().flat_map(|version| {
+            let plists = version.sequence.code.instances.iter().map(|instance| &instance.plist);
+            plists.zip(version.code.links.instances.iter().copied())
+        });
+        let mut rows: BTreeMap<&String, BTreeSet<Row>> = BTreeMap::new();
+        given.chain(named).for_each(|(plist, row)| _ = rows.entry(plist).or_default().insert(row));
+
+        let used =
+            versions.iter().flat_map(|version| version.sequence.code.fields.iter().zip(&version.code.links.fields));
+        let fields = used.flat_map(|(field, &column)| {
+            rows.get(&field.plist).into_iter().flatten().filter_map(move |&row| {
+                let instance = view.program.table(&field.plist)?.instances.get(row.index())?.instance;
+                Some((format!("{}({instance}).{}", field.plist, field.name), column, row, field.shape))
+            })
+        });
+        let mut seen = BTreeSet::new();
+        let mut fields: Vec<_> = fields.filter(|(name, ..)| seen.insert(name.clone())).take(MOST_FIELDS).collect();
+        fields.sort_by(|a, b| a.0.cmp(&b.0));
+
+        let variables = view.calls.iter().rev().flat_map(|call| &call.variables).flat_map(|(_, _, items)| items);
+        let named = versions.iter().flat_map(|version| version.code.links.tags.iter().copied());
+        let mut tags = BTreeSet::new();
+        for tag in variables.chain(&view.x).filter_map(tag_in).chain(named) {
+            tags.extend((tags.len() < MOST_TAGS).then_some(tag));
+        }
+        Scope { serial: view.program.serial, fields: fields.into(), tags }
+    }
+}
+
+impl Controller {
+    /// Nothing, if a load has come since the scope was made.
+    pub(super) fn look_at(&self, scope: &Scope) -> Option<Seen> {
+        let Scope { serial, fields, mut tags } = scope.clone();
+        let (values, tags, names) = self.link.look(move |machine| {
+            Some(()).filter(|()| machine.program().serial == serial)?;
+            let read = |&(_, column, row, shape): &(String, ColumnId, Row, Shape)| {
+                let cells = (0..shape.items().min(ITEMS_OF_AN_ARRAY)).map(|index| Cell { column, row, index });
+                cells.filter_map(|cell| machine.cell(cell)).collect::<Vec<Value>>()
+            };
+            let values: Vec<Vec<Value>> = fields.iter().map(read).collect();
+            for tag in values.iter().flatten().filter_map(tag_in) {
+                tags.extend((tags.len() < MOST_TAGS).then_some(tag));
+            }
+            let tags: Vec<Tag> = tags.into_iter().map(|id| machine.plant.tag(id).clone()).collect();
+            Some((values, tags, Arc::clone(machine.plant.names())))
+        })?;
+        let data = scope.fields.iter().zip(values);
+        let data = data
+            .map(|((name, .., shape), items)| (name.clone(), Reading::of_items(items, shape.len.is_some(), &names)));
+        Some(Seen { data: data.collect(), tags })
+    }
+}
