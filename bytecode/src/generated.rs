@@ -2,7 +2,7 @@
 
 use crate::instruction::{Spec, instructions};
 use crate::operand::*;
-use crate::{Arithmetic, Attribute, Comparison, Query, Real};
+use crate::{Arithmetic, Attribute, Comparison, Query, Real, WholeOperation};
 
 instructions! {
     /// `to := from`
@@ -231,4 +231,20 @@ instructions! {
     138 Read true { to: Arg = Place }
     /// `wait for one key; to := its code`
     139 ReadKey true { to: Arg = Place }
+    /// `to := a how b, on 32 bits that wrap`
+    140 OnInts false { to: Reg = Int, how: WholeOperation = WholeOperation, a: Reg = Int, b: Reg = Int }
+    /// `to := a how b, on 64 bits that wrap`
+    141 OnLongs false { to: Reg = Long, how: WholeOperation = WholeOperation, a: Reg = Long, b: Reg = Long }
+    /// `to := from, with or without its sign`
+    142 Widen false { to: Reg = Long, from: Reg = Int, signed: bool = Flag }
+    /// `to := the low 32 bits of from`
+    143 Narrow false { to: Reg = Int, from: Reg = Long }
+    /// `to := i + 1, where i counts from 0 and must be below len`
+    144 Index false { to: Reg = Int, i: Reg = Int, len: u32 = Count }
+    /// `to := signal n of those that the net lets C read`
+    145 GetSignal false { to: Reg = Int, n: u32 = Count }
+    /// `to := the text whose bytes the array has, up to the first 0`
+    146 Characters false { to: Arg = Place, array: Arg = Span }
+    /// `write item as printf does; style is its flags and its letter`
+    147 Format false { style: Arg = Text, width: Arg = Whole, precision: Arg = Whole, item: Arg = Value }
 }

@@ -13,10 +13,12 @@ mod instruction;
 pub mod limits;
 mod listing;
 mod module;
+pub mod net;
 mod operand;
 mod source;
 mod types;
 mod verify;
+mod whole;
 
 pub use codec::code_size;
 pub use diagnostic::{Diagnostic, Diagnostics};
@@ -28,3 +30,4 @@ pub use operand::*;
 pub use source::{Place, SourceFile, Span};
 pub use types::*;
 pub use verify::{Invalid, Verified};
+pub use whole::WholeOperation;

@@ -12,6 +12,8 @@ pub const FRAME_ITEMS: u64 = 1_000_000;
 pub const JOB_ITEMS: usize = 4_000_000;
 /// Items in all the PLISTs of one plant.
 pub const DATA_ITEMS: u64 = 32_000_000;
+/// Nodes in the net of one module.
+pub const NET_NODES: usize = 1_000_000;
 /// Bytes in one MESS value.
 pub const TEXT_BYTES: usize = 65_536;
 /// Bytes in one source file.

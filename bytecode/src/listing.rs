@@ -5,7 +5,7 @@ use std::fmt::{self, Write};
 use crate::diagnostic::printable;
 use crate::{
     Arg, Arithmetic, Attribute, Code, Comparison, FieldRef, Kind, Line, Op, Operand, OperandKind, Pc, Plist, Query,
-    Sequence, Verified, code_size,
+    Sequence, Verified, WholeOperation, code_size,
 };
 
 pub fn listing(module: &Verified) -> String {
@@ -21,6 +21,7 @@ fn write_module(out: &mut String, module: &Verified) -> fmt::Result {
     for (name, plist) in &module.plists {
         write_plist(out, name, plist)?;
     }
+    module.net.iter().try_for_each(|net| crate::net::listing::write(out, module, net))?;
     module.sequences.iter().try_for_each(|sequence| write_sequence(out, module, sequence))
 }
 
@@ -93,7 +94,7 @@ fn show(code: &Code, kind: OperandKind, operand: &Operand) -> String {
     };
     use OperandKind as K;
     match kind {
-        K::Int | K::Num | K::Time | K::Word | K::Instance | K::Array => variable_name(code, index),
+        K::Int | K::Num | K::Long | K::Time | K::Word | K::Instance | K::Array => variable_name(code, index),
         K::Field => format!(".{}", code.fields[index].name),
         K::Fixed => instance_name(code, index),
         K::Plist => code.plists[index].clone(),
@@ -105,6 +106,7 @@ fn show(code: &Code, kind: OperandKind, operand: &Operand) -> String {
         K::Arithmetic => Arithmetic::ALL[index].to_string(),
         K::Comparison => Comparison::ALL[index].to_string(),
         K::Query => Query::ALL[index].to_string(),
+        K::WholeOperation => WholeOperation::ALL[index].to_string(),
         _ => index.to_string(),
     }
 }

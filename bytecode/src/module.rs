@@ -18,9 +18,46 @@ pub struct Module {
     pub files: Vec<Arc<SourceFile>>,
     /// Where the source first names each thing that the loader may have to complain of.
     pub mentions: BTreeMap<Mention, Span>,
+    /// With one, its sequences are the routines of that net, and no job runs them.
+    pub net: Option<Arc<crate::net::Net>>,
+}
+
+/// In the names of a module's PLISTs and sequences, this stands for the name that it is loaded under. So the
+/// PLIST of this name is the module's own data block.
+pub const OWN: &str = "$";
+
+/// What [`OWN`] becomes.
+pub fn block_name(module: &str) -> String {
+    let kept = |c: char| if c.is_ascii_alphanumeric() || c == '-' { c.to_ascii_uppercase() } else { '_' };
+    module.chars().map(kept).collect()
 }
 
 impl Module {
+    /// As it is loaded under a name, unless that makes no difference.
+    pub(crate) fn named(&self, module: &str) -> Option<Module> {
+        self.net.as_ref()?;
+        let (block, mut named) = (block_name(module), self.clone());
+        let rename = |name: &mut String| *name = name.replace(OWN, &block);
+        named.plists = named.plists.into_iter().map(|(name, plist)| (name.replace(OWN, &block), plist)).collect();
+        for Sequence { name, code, .. } in named.sequences.iter_mut().map(Arc::make_mut) {
+            let plists = code.fields.iter_mut().map(|it| &mut it.plist).chain(&mut code.plists);
+            let plists = plists.chain(code.instances.iter_mut().map(|it| &mut it.plist));
+            plists.chain(code.callees.iter_mut().map(|it| &mut it.name)).chain([name]).for_each(rename);
+            for variable in &mut code.variables {
+                if let Kind::Instance(plist) = &mut variable.kind {
+                    rename(plist);
+                }
+            }
+        }
+        let mentions = named.mentions.into_iter().map(|(mut mention, span)| {
+            if let Mention::Call(name) | Mention::Definition(name) | Mention::Field { plist: name, .. } = &mut mention {
+                rename(name);
+            }
+            (mention, span)
+        });
+        Some(Module { mentions: mentions.collect(), ..named })
+    }
+
     pub fn place(&self, mention: &Mention) -> Option<Place> {
         self.mentions.get(mention)?.place(&self.files)
     }

@@ -6,7 +6,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Arithmetic, Attribute, Comparison, Query, Real};
+use crate::{Arithmetic, Attribute, Comparison, Query, Real, WholeOperation};
 
 /// One operand, in the form that the codec, the verifier and the binder share.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -41,6 +41,8 @@ pub enum OperandKind {
     Int,
     /// A register of type NUM.
     Num,
+    /// A register of type LONG.
+    Long,
     /// A register of type TIME.
     Time,
     /// A register that holds no text. It has the type of the instruction's other word, field or array.
@@ -69,6 +71,7 @@ pub enum OperandKind {
     Arithmetic,
     Comparison,
     Query,
+    WholeOperation,
     /// An [`Arg`] of any type.
     Value,
     /// An [`Arg`] that can be written.
@@ -114,9 +117,9 @@ impl OperandKind {
     pub fn form(self) -> Form {
         use OperandKind::*;
         match self {
-            Int | Num | Time | Word | Instance => Form::Register,
+            Int | Num | Long | Time | Word | Instance => Form::Register,
             Array | Field | Fixed | Plist | Callee | Label | Len | Count | Flag => Form::Index,
-            Attribute | Arithmetic | Comparison | Query => Form::Index,
+            Attribute | Arithmetic | Comparison | Query | WholeOperation => Form::Index,
             Forward | Target => Form::Jump,
             ImmInt => Form::Int,
             ImmNum => Form::Num,
@@ -192,7 +195,7 @@ macro_rules! enumerations {
     )*};
 }
 
-enumerations!(Attribute, Arithmetic, Comparison, Query);
+enumerations!(Attribute, Arithmetic, Comparison, Query, WholeOperation);
 operand_type!(u32, Index, |this| *this, |n| Some(n));
 operand_type!(bool, Index, |this| u32::from(*this), |n| (n < 2).then_some(n == 1));
 operand_type!(i32, Int, |this| *this, |n| Some(n));

@@ -16,6 +16,8 @@ pub enum Type {
     Any,
     /// A reading of a job's clock.
     Time,
+    /// A whole number of 64 bits.
+    Long,
 }
 
 impl Type {
@@ -43,6 +45,7 @@ impl fmt::Display for Type {
             Type::Text => "MESS",
             Type::Any => "ANY",
             Type::Time => "TIME",
+            Type::Long => "LONG",
         })
     }
 }
@@ -164,6 +167,7 @@ pub enum Const {
     Text(String),
     /// A tag, by its [`tag_key`].
     Tag(String),
+    Long(i64),
 }
 
 impl Const {
@@ -173,6 +177,7 @@ impl Const {
             Const::Num(_) => Type::Num,
             Const::Text(_) => Type::Text,
             Const::Tag(_) => Type::Tag,
+            Const::Long(_) => Type::Long,
         }
     }
 }
@@ -182,6 +187,7 @@ impl fmt::Display for Const {
         match self {
             Const::Int(value) => value.fmt(f),
             Const::Num(value) => value.fmt(f),
+            Const::Long(value) => value.fmt(f),
             Const::Text(text) => write!(f, "{text:?}"),
             Const::Tag(key) => write!(f, "'{key}"),
         }
@@ -219,6 +225,8 @@ macro_rules! named {
         }
     };
 }
+
+pub(crate) use named;
 
 named! {
     /// What can be read from a tag, and in part written to it.

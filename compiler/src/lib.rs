@@ -7,8 +7,10 @@
 
 mod casl;
 mod emit;
+mod ic;
 mod ir;
 mod optimise;
+mod report;
 
 use std::sync::Arc;
 
@@ -23,13 +25,15 @@ pub trait Includes {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Language {
     Casl,
+    ImmediateC,
 }
 
 impl Language {
     /// The language that a file name's extension stands for.
     pub fn of(file_name: &str) -> Option<Language> {
         let (_, extension) = file_name.rsplit_once('.')?;
-        extension.eq_ignore_ascii_case("casl").then_some(Language::Casl)
+        let all = [("casl", Language::Casl), ("ic", Language::ImmediateC)];
+        all.into_iter().find(|(own, _)| extension.eq_ignore_ascii_case(own)).map(|(_, language)| language)
     }
 }
 
@@ -54,6 +58,7 @@ pub fn translate(
 ) -> Result<Translation, Diagnostics> {
     let (program, mut found) = match language {
         Language::Casl => casl::translate(source, includes),
+        Language::ImmediateC => ic::translate(source, includes),
     };
     found.check()?;
     let ir::Program { mut module, routines } = program;
@@ -61,7 +66,7 @@ pub fn translate(
         let place = routine.span.place(&module.files);
         match emit::emit(routine, optimise) {
             Ok(sequence) => module.sequences.push(Arc::new(sequence)),
-            Err(why) => found.push(Diagnostic::error(why).at(place).hint("split it into smaller sequences")),
+            Err(why) => found.push(Diagnostic::error(why).at(place).hint("split it into smaller parts")),
         }
     }
     found.check()?;

@@ -5,7 +5,7 @@
 use std::sync::Arc;
 
 use tactus_hal::{Board, Bus, Driver, Models, Natives, Simulation};
-use tactus_vm::{Change, Foreign, JobNo, Machine, Meter, Millis, Now, Stale, Value};
+use tactus_vm::{Change, Foreign, JobNo, Machine, Meter, Millis, Now, Skipped, Stale};
 
 use crate::checkpoint::Halt;
 use crate::streams::Bookmarks;
@@ -59,14 +59,6 @@ pub(crate) enum Gate {
     Passed(Result<Now, Stale>, Box<Swap>),
 }
 
-struct Skipped;
-
-impl Foreign for Skipped {
-    fn call(&mut self, _: &str, _: &mut [Value; 4]) -> Result<(), String> {
-        Ok(())
-    }
-}
-
 impl Core {
     pub fn new(machine: Machine) -> Core {
         let (simulation, natives) = (Simulation::default(), Some(Natives::default()));
@@ -88,13 +80,15 @@ impl Core {
         self.bus.iter_mut().for_each(|bus| bus.read(&mut self.machine.plant, now));
     }
 
+    pub fn with_libraries<T>(&mut self, act: impl FnOnce(&mut Machine, &mut dyn Foreign) -> T) -> T {
+        let foreign: &mut dyn Foreign = if let Some(natives) = &mut self.natives { natives } else { &mut Skipped };
+        act(&mut self.machine, foreign)
+    }
+
     pub fn beat(&mut self, now: Now, meter: &mut impl Meter) {
         self.simulation.read(&mut self.machine.plant, now.elapsed);
         self.read_devices(now.elapsed);
-        match &mut self.natives {
-            Some(natives) => self.machine.beat(now, natives, meter),
-            None => self.machine.beat(now, &mut Skipped, meter),
-        }
+        self.with_libraries(|machine, foreign| machine.beat(now, foreign, meter));
         self.bus.iter_mut().for_each(|bus| bus.write(&self.machine.plant, now.elapsed));
         self.simulation.write(&self.machine.plant, now.elapsed);
         self.try_gate();
@@ -110,7 +104,11 @@ impl Core {
     /// Makes the whole load, or none of it.
     pub fn apply(&mut self, swap: &mut Swap) -> Result<Now, Stale> {
         let started = self.timing.as_ref().map(|_| std::time::Instant::now());
-        self.machine.apply(&mut swap.change)?;
+        // The new nets may call the new procedures as they start.
+        match (&mut swap.field, &self.natives) {
+            (Some((_, natives, _)), Some(_)) => self.machine.apply(&mut swap.change, natives)?,
+            _ => self.with_libraries(|machine, foreign| machine.apply(&mut swap.change, foreign))?,
+        }
         if let Some((models, natives, board)) = &mut swap.field {
             self.bus.iter_mut().for_each(|bus| bus.exchange(board, &mut self.machine.plant));
             self.simulation.exchange(models);

@@ -59,8 +59,8 @@ pub(crate) struct Journal {
     prompts: BTreeMap<JobNo, String>,
     /// By job: how many questions it has asked since the controller started.
     asked: BTreeMap<JobNo, u64>,
-    /// The newest code that any job has faulted in, and the first job that did.
-    pub newest_fault: Option<(Generation, JobNo)>,
+    /// The newest code that has faulted, and the first job that did, unless that was a net.
+    pub newest_fault: Option<(Generation, Option<JobNo>)>,
     /// Outputs that were thrown away because the printer or the store was behind.
     pub lost: u64,
     outputs: Sender<Output>,
@@ -175,11 +175,13 @@ impl Journal {
         let mut moves: BTreeMap<(Generation, &str), (Now, Vec<JobNo>)> = BTreeMap::new();
         for (event, text) in outbox.iter() {
             match (&event.what, event.job) {
-                (&Happened::Output { stream, flush, ref idents }, Some(job)) => {
+                (&Happened::Output { stream, flush, ref idents }, job) => {
                     if !text.is_empty() {
                         self.add(Entry { stream: Some(stream), ..of_job(event, idents, Kind::Report, 0, text) });
                     }
-                    if !matches!(self.settings.streams.get(&stream), Some(Stream::File(_))) {
+                    if let Some(job) = job
+                        && !matches!(self.settings.streams.get(&stream), Some(Stream::File(_)))
+                    {
                         self.note_written(job, text);
                     }
                     self.put_out(Output::Text { stream, text: text.to_owned(), flush });
@@ -220,10 +222,10 @@ impl Journal {
 
     fn message(&mut self, event: &Event, text: &str) {
         let Happened::Message { kind, priority, ref idents } = event.what else { return };
-        if let (MessageKind::Fault { newest }, Some(job)) = (kind, event.job)
+        if let MessageKind::Fault { newest } = kind
             && self.newest_fault.is_none_or(|(before, _)| before < newest)
         {
-            self.newest_fault = Some((newest, job));
+            self.newest_fault = Some((newest, event.job));
         }
         let kind = match kind {
             MessageKind::Write { .. } if priority < self.settings.alarm_priority => Kind::Message,

@@ -36,6 +36,7 @@ mod terminal;
 mod time;
 mod timing;
 mod trends;
+mod waveform;
 
 pub use access::{Passwords, UserCommand};
 pub use checkpoint::Image;

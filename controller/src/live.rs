@@ -174,7 +174,10 @@ impl Live {
         if self.stopping.swap(true, Ordering::Relaxed) {
             return Ok(());
         }
-        let (beats, missed) = self.controller.link.with(|core| (core.machine.beats(), core.missed_beats()));
+        let (beats, missed) = self.controller.link.with(|core| {
+            core.with_libraries(tactus_vm::Machine::end_nets);
+            (core.machine.beats(), core.missed_beats())
+        });
         let not_safe = self.controller.scanner.as_ref().map(|scanner| scanner.make_safe()).unwrap_or_default();
         self.controller
             .say(Kind::Notice, &format!("stopped after {}, {missed} missed", counted(beats as usize, "beat")));

@@ -34,6 +34,7 @@ pub struct Sim<T> {
     /// Every message and alarm so far, if they are wanted.
     pub(crate) messages: Option<Vec<String>>,
     saver: Saver,
+    waveform: Option<crate::waveform::Waveform>,
 }
 
 pub(crate) fn unwritable(why: std::io::Error) -> Diagnostics {
@@ -58,8 +59,8 @@ impl<T: Terminal> Sim<T> {
     }
 
     fn of(controller: Controller, terminal: T, outputs: Receiver<Output>) -> Sim<T> {
-        let (files, asking, messages, saver) = Default::default();
-        Sim { controller, terminal, outputs, files, asking, messages, saver }
+        let (files, asking, messages, saver, waveform) = Default::default();
+        Sim { controller, terminal, outputs, files, asking, messages, saver, waveform }
     }
 
     /// The checkpoint that a live controller would store at this moment.
@@ -73,6 +74,22 @@ impl<T: Terminal> Sim<T> {
         let (sender, outputs) = unbounded();
         let controller = restored.into_controller(Surroundings::simulated(&project.path, sender), Millis::ZERO);
         Ok(Sim::of(controller, terminal, outputs))
+    }
+
+    /// From the next beat on.
+    pub fn record_waveform(&mut self) {
+        self.waveform = Some(Default::default());
+    }
+
+    pub fn write_waveform(&mut self, out: impl std::io::Write) -> std::io::Result<()> {
+        self.waveform.take().unwrap_or_default().write(out)
+    }
+
+    /// As a controller that is stopped: each net's last routine runs.
+    pub fn end(&mut self) -> Result<(), Diagnostics> {
+        self.controller.link.directly(|core| core.with_libraries(Machine::end_nets));
+        self.catch_up()?;
+        self.terminal.flush().map_err(unwritable)
     }
 
     pub fn beats(&self) -> u64 {
@@ -120,6 +137,7 @@ impl<T: Terminal> Sim<T> {
         let stopped = self.controller.link.directly(|core| {
             while !stop(core) {
                 core.beat_after(period);
+                self.waveform.iter_mut().for_each(|waveform| waveform.sample(&core.machine));
                 if core.needs_attention() {
                     return false;
                 }
@@ -152,7 +170,9 @@ impl<T: Terminal> Sim<T> {
             let one_beat = (!self.asking.is_empty()).then(|| self.beats() + 1);
             let stopped = self.run_some(|Core { machine, .. }| {
                 let now = machine.now().elapsed;
-                idle_since = if machine.has_work() { None } else { idle_since.or(Some(now)) };
+                // Told how long to run, it does so for a net's sake, which time or the plant may wake.
+                let net_goes_on = machine.net_is_due() || (last.is_some() && machine.program().circuit.is_some());
+                idle_since = if machine.has_work() || net_goes_on { None } else { idle_since.or(Some(now)) };
                 let may_trip =
                     |since: Millis| machine.has_checks() && machine.plant.is_moving() && now - since < LONGEST_WATCH;
                 [last, one_beat].contains(&Some(machine.beats())) || idle_since.is_some_and(|since| !may_trip(since))

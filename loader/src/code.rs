@@ -118,6 +118,10 @@ impl<'a, L: Live> Planner<'a, L> {
             self.program.versions.resize(self.program.versions.len().max(id.index() + 1), None);
             self.program.versions[id.index()] = Some(version);
         }
+        // The translator's own routines mean nothing to the reader.
+        for list in [&mut self.plan.added, &mut self.plan.changed, &mut self.plan.removed] {
+            list.retain(|name| !name.contains(":#"));
+        }
         self.redirect_old_callers();
         self.warn_of_shared_numbers();
     }

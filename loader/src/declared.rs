@@ -126,6 +126,7 @@ pub(crate) fn same_value(old: Option<&Const>, new: &Const) -> bool {
     let number = |value: &Const| match value {
         Const::Int(value) => Some(f64::from(*value)),
         Const::Num(value) => Some(f64::from(value.0)),
+        Const::Long(value) => i32::try_from(*value).ok().map(f64::from),
         Const::Text(_) | Const::Tag(_) => None,
     };
     match old {

@@ -13,6 +13,7 @@ mod declared;
 mod fate;
 mod jobs;
 mod live;
+mod nets;
 mod parts;
 mod plan;
 mod prepare;

@@ -14,6 +14,8 @@ pub struct Plan {
     pub added: Vec<String>,
     pub changed: Vec<String>,
     pub removed: Vec<String>,
+    /// Nets, and their variables.
+    pub nets: Vec<String>,
     /// PLISTs, fields and instances.
     pub layout: Vec<String>,
     pub items: Vec<ItemChange>,
@@ -75,6 +77,7 @@ impl fmt::Display for Plan {
             0,
         )?;
 
+        part(f, "Nets", self.nets.iter().cloned(), 0)?;
         let width = self.items.iter().take(LINES_SHOWN).map(|item| item.name.len()).max().unwrap_or(0);
         let items = self.items.iter().map(|ItemChange { name, old, new, moved_from }| {
             let moved =

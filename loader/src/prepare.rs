@@ -52,6 +52,8 @@ pub(crate) struct Planner<'a, L> {
     pub idle: Vec<VersionId>,
     pub rejected: Vec<VersionId>,
     pub displaced: Displaced,
+    pub net: Option<tactus_vm::net::NetChange>,
+    pub resets_a_net: bool,
 }
 
 impl Catalog {
@@ -81,6 +83,8 @@ impl Catalog {
             idle: Vec::new(),
             rejected: Vec::new(),
             displaced: Vec::new(),
+            net: None,
+            resets_a_net: false,
         };
         let (old, new) = (Declared::of(&self.world), Declared::of(&request.world));
 
@@ -95,6 +99,7 @@ impl Catalog {
 
         planner.plan_code(&definitions);
         planner.check_old_code(&new);
+        planner.plan_nets(&new);
         planner.check_tags_unheld();
         planner.plan_switches();
         if request.trial && planner.only_moves() && planner.changes_something() {
@@ -118,13 +123,17 @@ impl<L: Live> Planner<'_, L> {
     }
 
     fn only_moves(&self) -> bool {
-        !self.changes_source() && self.writes.is_empty()
+        !self.changes_source() && self.writes.is_empty() && !self.resets_a_net
     }
 
     fn changes_something(&self) -> bool {
         // By the time that a waiting load is made, an item that holds its new value now may hold another.
         let may_write = self.request.when.is_some() && !self.writes.is_empty();
-        self.changes_source() || may_write || !self.changed_cells.is_empty() || !self.redirected.is_empty()
+        self.changes_source()
+            || may_write
+            || self.resets_a_net
+            || !self.changed_cells.is_empty()
+            || !self.redirected.is_empty()
     }
 
     fn finish(mut self) -> (Prepared, Option<Change>) {
@@ -141,7 +150,7 @@ impl<L: Live> Planner<'_, L> {
             displaced: std::mem::take(&mut self.displaced),
         };
         let unheld = [self.removed_tags, self.rekinded_tags].concat();
-        let Planner { idle, columns, writes, tag_change: tags, tag_cells, rejected, written, plan, .. } = self;
+        let Planner { idle, columns, writes, tag_change: tags, tag_cells, rejected, written, mut plan, net, .. } = self;
         self.next.program = self.program.finished();
         let change = Change {
             program: Arc::clone(&self.next.program),
@@ -152,7 +161,9 @@ impl<L: Live> Planner<'_, L> {
             unheld,
             tag_cells,
             rejected,
+            net,
         };
+        plan.warnings.extend(change.net.iter().flat_map(|_| crate::nets::moves(self.live, &change)));
         (Prepared { plan, next: self.next, undo, written }, changes.then_some(change))
     }
 }
@@ -165,10 +176,11 @@ impl Prepared {
 
     /// For the audit trail: what was there and what is now, from the change as the machine has left it.
     pub fn before_and_after(&self, change: &Change) -> [String; 2] {
-        let Plan { added, changed, removed, layout, tags, .. } = &self.plan;
+        let Plan { added, changed, removed, nets, layout, tags, .. } = &self.plan;
         let code = [("changed", changed), ("added", added), ("removed", removed)];
         let code = code.into_iter().flat_map(|(verb, names)| names.iter().map(move |name| format!("{verb} {name}")));
-        let others = layout.iter().chain(tags).map(|line| line.split_whitespace().collect::<Vec<&str>>().join(" "));
+        let others =
+            nets.iter().chain(layout).chain(tags).map(|line| line.split_whitespace().collect::<Vec<&str>>().join(" "));
         let items = self.written.iter().zip(&change.writes).filter(|(new, old)| new.item.value != old.value);
         let item =
             |written: &Written, value: &Value| format!("{} = {}", written.name(), quoted(value, &self.next.names));

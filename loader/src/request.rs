@@ -57,6 +57,8 @@ pub struct Request {
     /// Values to store if the item still holds what they were converted to.
     pub(crate) unconverted: Vec<Item>,
     pub(crate) rolling_back: bool,
+    /// For the time inputs of nets.
+    pub heartbeat: tactus_vm::Millis,
     /// It must be possible to take it back, whatever happens.
     pub trial: bool,
     /// It will be applied later, when this job stands at this label.
@@ -109,6 +111,7 @@ impl Request {
             items: Vec::new(),
             unconverted: Vec::new(),
             rolling_back: false,
+            heartbeat: Default::default(),
             trial: false,
             when: None,
             rejects: None,
@@ -117,10 +120,12 @@ impl Request {
         }
     }
 
-    pub fn load(&mut self, name: &str, module: &Verified, only: Option<Only>) {
-        let loaded = Loaded::after(self.world.modules.get(name), module, only);
+    pub fn load(&mut self, name: &str, module: &Verified, only: Option<Only>) -> Result<(), String> {
+        let module = module.named(name).map_err(|why| format!("this module cannot be called `{name}`: {why}"))?;
+        let loaded = Loaded::after(self.world.modules.get(name), &module, only);
         self.modules.insert(name.into());
         self.world.modules.insert(name.into(), loaded);
+        Ok(())
     }
 
     /// Says whether there was such a module.
@@ -161,6 +166,7 @@ impl Request {
             items: undo.overwritten.to_vec(),
             unconverted: undo.rounded.to_vec(),
             rolling_back: true,
+            heartbeat: Default::default(),
             trial: false,
             when: None,
             rejects: rejected.then_some(undo.generation),

@@ -167,6 +167,8 @@ impl SavedCatalog {
             program.versions.push(version.transpose()?);
         }
         self.connect(&mut program).ok_or("its calls do not fit its sequences")?;
+        let linked = crate::nets::link(&catalog.world, &program, &catalog.names);
+        program.circuit = linked.map_err(|why| format!("its nets cannot be linked: {}", why.summary()))?;
         Ok(Catalog { program: program.finished(), ..catalog })
     }
 

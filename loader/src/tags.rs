@@ -45,8 +45,9 @@ fn differences(old: &TagSpec, new: &TagSpec) -> String {
 impl<L: Live> Planner<'_, L> {
     /// Gives the new site's tags their ids, and notes what changes.
     pub(crate) fn plan_site(&mut self) {
-        let site = &self.request.world.site;
-        if Arc::ptr_eq(site, &self.now.world.site) && !self.program.procedures.is_empty() {
+        let (site, implied) = (&self.request.world.site, self.implied_tags());
+        let has_all = implied.iter().all(|tag| self.now.names.current.contains_key(&tag.spec.name));
+        if Arc::ptr_eq(site, &self.now.world.site) && has_all && !self.program.procedures.is_empty() {
             return;
         }
         self.program.procedures = site.callable();
@@ -63,13 +64,13 @@ impl<L: Live> Planner<'_, L> {
         let mut names = (*self.now.names).clone();
         let mut ids: BTreeMap<String, TagId> =
             (0..).zip(&names.specs).map(|(id, spec)| (tag_key(&spec.name), TagId(id))).collect();
-        let wanted = site.tags.iter().map(|tag| {
+        let wanted = site.tags.iter().chain(&implied).map(|tag| {
             let (key, next) = (tag_key(&tag.spec.name), TagId(ids.len() as u32));
             (key.clone(), *ids.entry(key).or_insert(next))
         });
         let wanted: BTreeMap<String, TagId> = wanted.collect();
         let mut changed: BTreeMap<TagId, Option<Arc<TagSpec>>> = BTreeMap::new();
-        for tag in &site.tags {
+        for tag in site.tags.iter().chain(&implied) {
             let [measurement, remote_setpoint, output] =
                 tag.links.each_ref().map(|link| wanted.get(&tag_key(link.as_ref()?)).copied());
             let spec = TagSpec {

@@ -99,6 +99,7 @@ impl Loaded {
         let same_source = |a: &Verified, b: &Verified| {
             a.files.iter().map(|file| &file.text).eq(b.files.iter().map(|file| &file.text))
                 && a.sequences == b.sequences
+                && a.net == b.net
         };
         let same_code = match (&self.code, &other.code) {
             (Some(a), Some(b)) => same_source(a, b),
@@ -121,8 +122,11 @@ fn with_needed(
     code: Option<&Verified>,
 ) -> BTreeMap<String, Plist> {
     let sequences = || code.iter().flat_map(|module| &module.sequences).map(|sequence| &sequence.code);
-    let fields: BTreeSet<(&str, &str)> =
+    let mut fields: BTreeSet<(&str, &str)> =
         sequences().flat_map(|code| &code.fields).map(|used| (&*used.plist, &*used.name)).collect();
+    // A net needs all of its data block.
+    let of_a_net = code.iter().filter(|module| module.net.is_some()).flat_map(|module| &module.plists);
+    fields.extend(of_a_net.flat_map(|(name, plist)| plist.fields.iter().map(move |field| (&**name, &*field.name))));
     let instances: BTreeSet<(&str, u32)> =
         sequences().flat_map(|code| &code.instances).map(|used| (&*used.plist, used.instance)).collect();
     let mut merged = data.clone();

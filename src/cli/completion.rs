@@ -87,6 +87,9 @@ impl Completion {
             false if name.eq_ignore_ascii_case("job") => {
                 [OF_A_JOB.map(str::to_owned).into(), self.ask(&["job", number], &["calls", "variables"])].concat()
             }
+            false if self.ask(&["nets"], &["nets", "name"]).iter().any(|net| net.eq_ignore_ascii_case(holder)) => {
+                self.ask(&["net", holder, "--limit", MOST, "--", &begun[holder.len() + 1..]], &["variables", "name"])
+            }
             false if self.plists().contains(&name.to_uppercase()) => {
                 self.ask(&["plist", name, "--limit", "0"], &["columns", "name"])
             }

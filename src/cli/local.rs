@@ -37,15 +37,28 @@ pub fn run(path: &str, state: Option<PathBuf>, options: &RunOptions) -> Outcome 
     tactus_controller::run(path, state, options).map(|()| None).map_err(shown)
 }
 
-pub fn sim(path: &str, script: Option<&str>, beats: Option<u64>, clock: DateTime) -> Outcome {
+pub fn sim(path: &str, script: Option<&str>, beats: Option<u64>, clock: DateTime, vcd: Option<PathBuf>) -> Outcome {
     let mut sim =
         Project::open(path).and_then(|project| Sim::new(&project, clock, Standard::default())).map_err(shown)?;
+    let failed = |path: &Path, why: &str| shown(format!("cannot write {}: {why}", path.display()).into());
+    let create =
+        |path: PathBuf| match path.extension().is_some_and(|it| it.eq_ignore_ascii_case("vcd")) || !path.is_file() {
+            true => std::fs::File::create(&path)
+                .map(|file| (path.clone(), file))
+                .map_err(|why| failed(&path, &reason(&why))),
+            false => Err(failed(&path, "it is there already, and its name does not end in .vcd")),
+        };
+    let vcd = vcd.map(create).transpose()?.inspect(|_| sim.record_waveform());
     let outcome = match script {
         Some(script) => sim.play(script, beats),
         None => sim.run_to_end(beats, &mut std::io::stdin().lock()),
     };
-    _ = sim.terminal.flush();
-    outcome.map(|()| None).map_err(shown)
+    let outcome = outcome.and(sim.end()).map_err(shown);
+    // It is most wanted when an expectation has failed.
+    let written = vcd.map(|(path, file)| {
+        sim.write_waveform(std::io::BufWriter::new(file)).map_err(|why| failed(&path, &reason(&why)))
+    });
+    outcome.and(written.transpose()).map(|_| None)
 }
 
 pub fn build(file: &str, output: Option<PathBuf>, translation: Translation) -> Outcome {

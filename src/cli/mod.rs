@@ -84,6 +84,9 @@ enum Action {
         /// The time of the first beat
         #[arg(long, default_value = "2000-01-01T00:00:00")]
         clock: DateTime,
+        /// Write every tag, and every variable of a net, as a waveform
+        #[arg(long, value_name = "FILE")]
+        vcd: Option<PathBuf>,
     },
     /// Translate a source into a module
     Build {
@@ -158,7 +161,7 @@ pub fn main() -> ExitCode {
     check_usage(&cli);
     let outcome = match cli.action {
         Action::Run { path, options } => local::run(&path, cli.connection.state(), &options),
-        Action::Sim { path, script, beats, clock } => local::sim(&path, script.as_deref(), beats, clock),
+        Action::Sim { path, script, beats, clock, vcd } => local::sim(&path, script.as_deref(), beats, clock, vcd),
         Action::Build { file, output, translation } => local::build(&file, output, translation),
         Action::Check { path } => local::check(&path),
         Action::Dis { file, translation } => local::dis(&file, translation),

@@ -57,6 +57,8 @@ const EVERY_COMMAND: [(&str, &[&str]); 3] = [
             "plists",
             "plist S",
             "io",
+            "nets",
+            "net main",
             "alarms",
             "log",
             "history",

@@ -6,7 +6,7 @@
 //! | `stdin`, `arguments` | given to `tactus sim`; an argument that is not an option is the path to run |
 //! | `stdout` | what standard output must be, exactly |
 //! | `errors` | the run must exit with 1, with each of these lines somewhere in standard error |
-//! | `tags.toml` | added to the default plant file: a 1 s heartbeat, and MAIN of `main.casl` as job 1 |
+//! | `tags.toml` | added to the default plant file: a 1 s heartbeat, any of [`SOURCES`], and MAIN of `main.casl` as job 1 |
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
@@ -15,6 +15,8 @@ use tactus_bytecode::{Diagnostics, Opcode, envelope};
 use tactus_controller::{Disk, Optimise, read_module};
 
 use crate::support::{Folder, repository};
+
+const SOURCES: [&str; 3] = ["main.casl", "main.ic", "net.ic"];
 
 pub struct Case {
     pub path: PathBuf,
@@ -38,8 +40,11 @@ impl Case {
             }
         }
         let tags = files.remove("tags.toml").unwrap_or_default();
-        let module = if files.contains_key("main.casl") { "main.casl".into() } else { path.with_extension("tmod") };
-        let plant = format!("heartbeat = '1s'\nmodules = [{module:?}]\nstart = ['1 MAIN']\n{tags}");
+        let mut modules: Vec<&str> = SOURCES.into_iter().filter(|name| files.contains_key(*name)).collect();
+        modules.extend(modules.is_empty().then_some("main.tmod"));
+        let is_net = modules == ["main.ic"] || path.file_name().unwrap().to_str().unwrap().starts_with("net-");
+        let start = if is_net { "" } else { "'1 MAIN'" };
+        let plant = format!("heartbeat = '1s'\nmodules = {modules:?}\nstart = [{start}]\n{tags}");
         files.entry("plant.toml".to_owned()).or_insert(plant);
         Case { path, files }
     }
@@ -49,7 +54,10 @@ impl Case {
     }
 
     pub fn unpack(&self) -> Folder {
-        Folder::with(&self.files.iter().map(|(name, text)| (name.as_str(), text.as_str())).collect::<Vec<_>>())
+        let folder =
+            Folder::with(&self.files.iter().map(|(name, text)| (name.as_str(), text.as_str())).collect::<Vec<_>>());
+        std::fs::read(self.path.with_extension("tmod")).iter().for_each(|module| folder.write("main.tmod", module));
+        folder
     }
 
     fn judge(&self) -> Result<(), String> {
@@ -100,6 +108,11 @@ fn casl() {
 }
 
 #[test]
+fn immediate_c() {
+    run("ic");
+}
+
+#[test]
 fn plant() {
     run("plant");
 }
@@ -118,9 +131,10 @@ fn every_module_format_still_runs() {
 #[test]
 fn the_cases_have_every_opcode() {
     let mut missing: BTreeSet<&str> = Opcode::ALL.iter().map(|opcode| opcode.spec().name).collect();
-    for case in cases(&["beat", "casl", "plant"]).iter().filter(|case| !case.files.contains_key("errors")) {
+    for case in cases(&["beat", "casl", "ic", "plant"]).iter().filter(|case| !case.files.contains_key("errors")) {
+        let Some(name) = SOURCES.iter().find(|name| case.files.contains_key(**name)) else { continue };
         let folder = case.unpack();
-        let path = folder.path("main.casl");
+        let path = folder.path(name);
         let read =
             read_module(&Disk::default(), path.to_str().unwrap(), Optimise::Yes, &mut Diagnostics::default()).unwrap();
         let ops = read.module.sequences.iter().flat_map(|sequence| &sequence.code.ops);

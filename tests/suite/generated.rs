@@ -36,7 +36,7 @@ fn instructions() -> Vec<Instruction> {
 
 fn rust_type(kind: &str) -> &'static str {
     match kind {
-        "int" | "num" | "time" | "word" | "instance" => "Reg",
+        "int" | "num" | "time" | "long" | "word" | "instance" => "Reg",
         "array" => "ArrayRef",
         "field" => "FieldRef",
         "fixed" => "FixedRef",
@@ -52,6 +52,7 @@ fn rust_type(kind: &str) -> &'static str {
         "arithmetic" => "Arithmetic",
         "comparison" => "Comparison",
         "query" => "Query",
+        "whole_operation" => "WholeOperation",
         list if list == "arguments" || list.ends_with("_list") => "Box<[Arg]>",
         _ => "Arg",
     }
@@ -66,7 +67,7 @@ fn rust(instructions: &[Instruction]) -> String {
         "//! Generated from `opcodes.toml` by `TACTUS_BLESS=1 cargo test generated`. Do not edit.\n\n\
          use crate::instruction::{Spec, instructions};\n\
          use crate::operand::*;\n\
-         use crate::{Arithmetic, Attribute, Comparison, Query, Real};\n\n\
+         use crate::{Arithmetic, Attribute, Comparison, Query, Real, WholeOperation};\n\n\
          instructions! {\n",
     );
     for Instruction { name, number, operands, meaning, ends_phase, .. } in instructions {

@@ -38,7 +38,9 @@ impl Machine {
         self.fire_timers();
 
         self.run_phases(foreign, meter);
-        self.plant.settle(now, interval, &mut self.outbox);
+        self.plant.run_loops(interval);
+        self.run_net(interval, foreign);
+        self.plant.settle(now, &mut self.outbox);
     }
 
     fn run_phases(&mut self, foreign: &mut dyn Foreign, meter: &mut impl Meter) {

@@ -18,6 +18,15 @@ pub trait Foreign {
     fn call(&mut self, name: &str, x: &mut [Value; 4]) -> Result<(), String>;
 }
 
+/// In place of the libraries, where they must not be called. A call does nothing.
+pub struct Skipped;
+
+impl Foreign for Skipped {
+    fn call(&mut self, _: &str, _: &mut [Value; 4]) -> Result<(), String> {
+        Ok(())
+    }
+}
+
 #[derive(Clone, Copy)]
 enum Action {
     JobToTag,

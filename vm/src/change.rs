@@ -1,7 +1,7 @@
 //! The switch: the one part of a load that happens on the heartbeat thread, between two beats.
 //!
 //! Everything in a [`Change`] has been built beforehand, and all that it replaces is handed back in it,
-//! to be freed elsewhere. Its cost does not depend on the number of jobs.
+//! to be freed elsewhere. Its cost does not depend on the number of jobs. A change of a net evaluates every net once.
 
 use std::mem::swap;
 use std::sync::Arc;
@@ -25,6 +25,8 @@ pub struct Change {
     pub tag_cells: Vec<Cell>,
     /// A job with a call on one of these is held, with an alarm.
     pub rejected: Vec<VersionId>,
+    /// There is one if the program has another circuit.
+    pub net: Option<crate::net::NetChange>,
 }
 
 #[derive(Clone, Debug)]
@@ -63,7 +65,7 @@ pub enum Stale {
 
 impl Machine {
     /// Makes the whole change or none of it. If it is made, `change` holds what it replaced.
-    pub fn apply(&mut self, change: &mut Change) -> Result<(), Stale> {
+    pub fn apply(&mut self, change: &mut Change, foreign: &mut dyn crate::Foreign) -> Result<(), Stale> {
         if change.program.serial != self.program.serial + 1 {
             return Err(Stale::Program);
         }
@@ -83,6 +85,7 @@ impl Machine {
         }
 
         // Nothing below can fail.
+        change.net.iter().for_each(|net| self.end_parts(net, foreign));
         swap(&mut self.program, &mut change.program);
         self.users.resize(self.program.versions.len(), 0);
         for ColumnChange { id, column, .. } in &mut change.columns {
@@ -95,6 +98,8 @@ impl Machine {
         if let Some(tags) = &mut change.tags {
             self.plant.apply(tags);
         }
+        change.net.iter_mut().for_each(|net| self.exchange_net(net, &change.program, foreign));
+        self.net.refresh = true;
         if change.rejected.iter().any(|version| self.users[version.index()] > 0) {
             self.hold_rejected(&change.rejected);
         }

@@ -17,6 +17,7 @@ mod jobs;
 mod machine;
 mod marks;
 mod moves;
+pub mod net;
 mod outbox;
 mod pause;
 pub mod plant;
@@ -28,7 +29,7 @@ mod value;
 
 pub use beat::Meter;
 pub use bound::{Bound, Links};
-pub use builtins::{Builtin, Foreign, Procedure};
+pub use builtins::{Builtin, Foreign, Procedure, Skipped};
 pub use change::{Carry, Change, ColumnChange, Stale, Write};
 pub use control::{Argument, Breakpoint, Step};
 pub use data::{Cell, Column};

@@ -27,6 +27,7 @@ pub struct Machine {
     pub(crate) users: Vec<u32>,
     pub(crate) columns: Vec<Column>,
     pub plant: Plant,
+    pub(crate) net: crate::net::State,
     pub(crate) jobs: Jobs,
     /// The ACTIVE jobs, less those in `woken`.
     pub(crate) ready: JobSet,
@@ -63,6 +64,7 @@ impl Machine {
             users: Vec::new(),
             columns: Vec::new(),
             plant: Plant::default(),
+            net: Default::default(),
             jobs: Jobs::default(),
             ready: JobSet::default(),
             woken: Vec::new(),
@@ -75,6 +77,21 @@ impl Machine {
             sat_out: start.elapsed,
             outbox: Outbox::default(),
             scratch: Scratch::default(),
+        }
+    }
+
+    /// A copy with no jobs, for seeing what a load would do to the nets.
+    pub fn without_jobs(&self) -> Machine {
+        let Machine { program, columns, plant, net, beats, .. } = self;
+        let (program, columns, plant, net) = (Arc::clone(program), columns.clone(), plant.clone(), net.clone());
+        Machine {
+            users: vec![0; self.users.len()],
+            program,
+            columns,
+            plant,
+            net,
+            beats: *beats,
+            ..Machine::new(self.settings, self.now)
         }
     }
 
@@ -133,6 +150,7 @@ impl Machine {
 
     /// Stores a value of the cell's type, and gives the one that it replaces.
     pub fn replace_cell(&mut self, cell: Cell, value: Value) -> Option<Value> {
+        self.net.data_written = true;
         self.columns.get_mut(cell.column.index())?.replace(cell.row, cell.index, value)
     }
 

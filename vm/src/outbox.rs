@@ -112,7 +112,7 @@ impl Outbox {
         self.events.push(Event { at, job, what, text: start..self.text.len() });
     }
 
-    pub(crate) fn output(&mut self, at: Now, job: JobNo, stream: i32, idents: &[Text; 2], text: &str) {
+    pub(crate) fn output(&mut self, at: Now, job: Option<JobNo>, stream: i32, idents: &[Text; 2], text: &str) {
         for part in text.split_inclusive(END_OF_SEND) {
             let (start, flush) = (self.text.len(), part.ends_with(END_OF_SEND));
             self.text.push_str(part.trim_end_matches(END_OF_SEND));
@@ -123,10 +123,10 @@ impl Outbox {
                     job: who,
                     what: Happened::Output { stream: to, flush: flushed @ false, .. },
                     text,
-                }) if (*then, *who, *to) == (at, Some(job), stream) => (*flushed, text.end) = (flush, end),
+                }) if (*then, *who, *to) == (at, job, stream) => (*flushed, text.end) = (flush, end),
                 _ => {
                     let what = Happened::Output { stream, flush, idents: idents.clone() };
-                    self.events.push(Event { at, job: Some(job), what, text: start..end });
+                    self.events.push(Event { at, job, what, text: start..end });
                 }
             }
         }

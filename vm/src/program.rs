@@ -27,6 +27,9 @@ pub struct Program {
     pub tables: Vec<Arc<Table>>,
     pub plists: BTreeMap<String, TableId>,
     pub procedures: Arc<BTreeMap<String, Procedure>>,
+    pub circuit: Option<Arc<crate::net::Circuit>>,
+    /// Those of the circuit's cells that a job may write, so that the net looks at them in every beat.
+    pub(crate) shared_cells: Vec<u32>,
     /// By version, and by entry if a thread can call it: see [`Program::finished`].
     pub(crate) runnable: Vec<Option<Runnable>>,
     pub(crate) callable: Vec<Option<Runnable>>,
@@ -44,6 +47,10 @@ impl Program {
         let callable = self.entries.iter().map(|&id| runnable(id).filter(|_| self.version(id).code.plain)).collect();
         (self.runnable, self.callable) =
             ((0..self.versions.len() as u32).map(VersionId).map(runnable).collect(), callable);
+        let of_jobs = self.live_versions().filter(|(_, version)| self.circuit.is_some() && version.is_for_jobs());
+        let named: std::collections::BTreeSet<&ColumnId> = of_jobs.flat_map(|(_, it)| &it.code.links.fields).collect();
+        let cells = (0..).zip(self.circuit.iter().flat_map(|circuit| &circuit.cells));
+        self.shared_cells = cells.filter(|(_, (_, cell))| named.contains(&cell.column)).map(|(at, _)| at).collect();
         Arc::new(self)
     }
 
@@ -79,6 +86,11 @@ pub struct Version {
 impl Version {
     pub fn name(&self) -> &str {
         &self.sequence.name
+    }
+
+    /// If not, it is a routine of a net.
+    pub fn is_for_jobs(&self) -> bool {
+        self.module.net.is_none()
     }
 
     pub fn label_name(&self, label: LabelRef) -> &str {

@@ -34,6 +34,7 @@ pub enum Value {
     Bits(u32),
     Tag(Option<TagId>),
     Text(Text),
+    Long(i64),
 }
 
 impl Default for Value {
@@ -50,6 +51,7 @@ impl Value {
             Value::Bits(_) => Type::Bits,
             Value::Tag(_) => Type::Tag,
             Value::Text(_) => Type::Text,
+            Value::Long(_) => Type::Long,
         }
     }
 
@@ -67,6 +69,7 @@ impl Value {
         match value {
             Const::Int(bits) if ty == Type::Bits => Value::Bits(*bits as u32),
             Const::Int(value) => Value::Int(*value),
+            Const::Long(value) => Value::Long(*value),
             Const::Num(value) => Value::Num(value.0),
             Const::Text(text) => Value::Text(text.as_str().into()),
             Const::Tag(key) => Value::Tag(tags.find(key)),
@@ -82,6 +85,7 @@ impl Value {
             (Type::Bits, _) | (Type::Any, 2) => Value::Bits(low),
             (Type::Tag, _) | (Type::Any, 3) => Value::Tag(low.checked_sub(1).map(TagId)),
             (Type::Text, _) => Value::Text(Text::default()),
+            (Type::Long, _) => Value::Long(word as i64),
             (Type::Int | Type::Any | Type::Time, _) => Value::Int(low as i32),
         }
     }
@@ -104,6 +108,7 @@ impl Value {
             Value::Bits(bits) => (2, *bits),
             Value::Tag(tag) => (3, tag.map_or(0, |tag| tag.0 + 1)),
             Value::Text(_) => (0, 0),
+            Value::Long(value) => return *value as u64,
         };
         if ty == Type::Any { kind << 32 | u64::from(low) } else { low.into() }
     }
@@ -126,7 +131,7 @@ impl Value {
                 Real(value).rounded().map(Value::Int).ok_or_else(|| Fault::too_large(value))
             }
             (Type::Bits, Value::Int(value)) => Ok(Value::Bits(value as u32)),
-            (Type::Any, value @ Value::Text(_)) => Err(value.mismatch("a number, BITS or a tag")),
+            (Type::Any, value @ (Value::Text(_) | Value::Long(_))) => Err(value.mismatch("a number, BITS or a tag")),
             (_, value) if ty == value.ty() || ty == Type::Any => Ok(value),
             (_, value) => Err(value.mismatch(&ty.to_string())),
         }
@@ -148,6 +153,7 @@ impl Value {
             Type::Int | Type::Time => {
                 (parse_whole(text).map(Value::Int), "an INT: a whole number from -2147483648 to 2147483647")
             }
+            Type::Long => (text.parse().ok().map(Value::Long), "a LONG: a whole number of up to 64 bits"),
             Type::Bits => {
                 let bits = text.parse().ok().or_else(|| parse_whole(text).map(|bits| bits as u32));
                 (bits.map(Value::Bits), "BITS: a whole number, such as 1, OCT 17, HEX FF or BIN 101")
@@ -184,6 +190,7 @@ impl Value {
             Value::Int(value) => write!(f, "{value}"),
             Value::Num(value) => write!(f, "{}", Real(*value)),
             Value::Bits(bits) => write!(f, "{bits}"),
+            Value::Long(value) => write!(f, "{value}"),
             Value::Tag(tag) => f.write_str(tag.map_or("none", |tag| tags.name(tag))),
             Value::Text(text) => f.write_str(text),
         })

@@ -4,8 +4,10 @@
 //! - every operand has the type that its instruction wants, and every call the arguments of its signature;
 //! - the last instruction of a sequence does not run on into nothing;
 //! - a phase ends or uses up its budget: only instructions that do one or the other jump backwards;
+//! - a net's routines call only each other, and neither wait nor reach a job or a tag;
 //! - the sizes are within [`limits`], and names are plain text.
 
+mod net;
 mod operands;
 
 use std::collections::BTreeSet;
@@ -47,6 +49,11 @@ impl Verified {
     /// Reads a `.tmod` file.
     pub fn decode(bytes: &[u8]) -> Result<Verified, Invalid> {
         Verified::new(envelope::MODULE.decode(bytes).map_err(Invalid)?)
+    }
+
+    /// As it is loaded under a name: see [`OWN`](crate::OWN).
+    pub fn named(&self, module: &str) -> Result<Verified, Invalid> {
+        self.0.named(module).map_or_else(|| Ok(self.clone()), Verified::new)
     }
 
     pub fn shared(&self) -> &Arc<Module> {
@@ -97,7 +104,7 @@ fn check_module(module: &Module) -> Checked {
             .and_then(|()| check_instructions(module, sequence))
             .map_err(|why| format!("sequence {}: {why}", sequence.name))?;
     }
-    Ok(())
+    module.net.iter().try_for_each(|net| net::check(module, net).map_err(|why| format!("its net: {why}")))
 }
 
 fn check_shape(shape: Shape) -> Checked {
@@ -115,7 +122,7 @@ fn check_const(value: &Const, ty: Type) -> Checked {
     match value {
         Const::Text(text) => check_text(text),
         Const::Tag(key) => check_names([key], "tag"),
-        Const::Int(_) | Const::Num(_) => Ok(()),
+        Const::Int(_) | Const::Num(_) | Const::Long(_) => Ok(()),
     }
 }
 

@@ -73,6 +73,7 @@ impl<'a> Check<'a> {
         match kind {
             OperandKind::Int => require(self.register(index)?.is_whole(), WRONG_TYPE),
             OperandKind::Num => require(self.register(index)? == Type::Num, WRONG_TYPE),
+            OperandKind::Long => require(self.register(index)? == Type::Long, WRONG_TYPE),
             OperandKind::Time => require(self.register(index)? == Type::Time, WRONG_TYPE),
             OperandKind::Word => self.same_word(self.register(index)?),
             OperandKind::Instance => self.same_plist(self.instance(index)?),

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use pest::Parser;
 use tactus_bytecode::{Comparison, Span, tag_key};
 
-use super::report::Report;
 use super::token::{Origin, Tok, Token, Word};
+use crate::report::Report;
 
 #[derive(pest_derive::Parser)]
 #[grammar = "casl/tokens.pest"]

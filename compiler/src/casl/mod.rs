@@ -7,7 +7,6 @@ mod lexer;
 mod lower;
 mod parse;
 mod preprocess;
-mod report;
 mod token;
 
 use std::sync::Arc;
@@ -18,7 +17,7 @@ use crate::{Includes, ir};
 
 /// The program means nothing if the diagnostics hold an error.
 pub(crate) fn translate(source: Arc<SourceFile>, includes: &mut dyn Includes) -> (ir::Program, Diagnostics) {
-    let mut report = report::Report::default();
+    let mut report = crate::report::Report::new("LET");
     let tokens = preprocess::preprocess(source, includes, &mut report);
     let tree = parse::parse(tokens, &mut report);
     let mut program = lower::lower(&tree, &mut report);

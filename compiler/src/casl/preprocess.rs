@@ -7,9 +7,9 @@ use std::sync::Arc;
 use tactus_bytecode::{Attribute, Diagnostic, SourceFile, limits};
 
 use super::lexer;
-use super::report::{Expansion, Outcome, Report, Reported};
 use super::token::{ExpansionId, Origin, Tok, Token, Word};
 use crate::Includes;
+use crate::report::{Expansion, Outcome, Report, Reported};
 
 const INCLUDE_DEPTH: usize = 64;
 const LET_DEPTH: usize = 200;

@@ -2,25 +2,9 @@
 
 use std::rc::Rc;
 
-use tactus_bytecode::{Comparison, Span};
+use tactus_bytecode::Comparison;
 
-/// Where something was typed, and the use of a LET that brought it here if one did.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Origin {
-    pub span: Span,
-    pub via: Option<ExpansionId>,
-}
-
-impl Origin {
-    /// From here to the end of `last`, if they are in one piece of text.
-    pub fn to(self, last: Origin) -> Origin {
-        let joined = self.via == last.via && self.span.file == last.span.file && last.span.end >= self.span.end;
-        if joined { Origin { span: Span { end: last.span.end, ..self.span }, ..self } } else { self }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct ExpansionId(pub u32);
+pub(super) use crate::report::{ExpansionId, Origin};
 
 #[derive(Clone, Debug)]
 pub(super) struct Token {

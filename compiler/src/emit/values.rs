@@ -68,6 +68,7 @@ impl Emitter {
             Const::Num(value) => Arg::Num(*value),
             Const::Text(text) => Arg::Text(self.texts.index(text)),
             Const::Tag(key) => Arg::Tag(self.tags.index(key)),
+            Const::Long(_) => unreachable!("a front end makes a LONG from INTs"),
         }
     }
 
@@ -187,7 +188,7 @@ impl Emitter {
             (Sub, &Const::Num(k)) => Op::AddNumK { to, a: self.register(other), k: Real(-k.0) },
             (Mul, &Const::Num(k)) => Op::MulNumK { to, a: self.register(other), k },
             (Div, &Const::Num(k)) => Op::DivNumK { to, a: self.register(other), k },
-            (_, Const::Text(_) | Const::Tag(_)) => return None,
+            (_, Const::Text(_) | Const::Tag(_) | Const::Long(_)) => return None,
         })
     }
 

@@ -34,6 +34,7 @@ impl Command {
         match self {
             Status | Jobs(_) | Job(_) | Get { .. } | Watch { .. } | Io { .. } | Alarms { .. } | Log(_) => Role::Viewer,
             Tags(_) | Tag { .. } | Trend { .. } | Sequences { .. } | Plists | Plist { .. } => Role::Viewer,
+            Nets | Net(_) => Role::Viewer,
             History | Source(_) | Data(self::Data::Export { .. }) | Password | Logout => Role::Viewer,
             Start { .. } | Hold(_) | Continue(_) | Kill(_) | Divert(_) | Stepon(_) | Step { .. } => Role::Operator,
             Break { .. } | Unbreak { .. } | Answer { .. } | Set(_) | Resume(_) => Role::Operator,

@@ -58,7 +58,7 @@ impl Controller {
     pub(super) fn sequences(&self, text: Option<&str>, window: Window) -> Reply {
         let (program, text) = (self.names().program, text.unwrap_or("").to_ascii_uppercase());
         let named = program.sequences.iter().filter(|(name, _)| name.contains(&text));
-        let mut all: Vec<&Version> = named.map(|(_, &id)| program.version(id)).collect();
+        let mut all: Vec<&Version> = named.map(|(_, &id)| program.version(id)).filter(|it| it.is_for_jobs()).collect();
         all.sort_by_key(|version| version.name() != text);
         let (rows, json): (Vec<_>, Vec<Json>) = window.of(&all).iter().map(|version| sequence(version)).unzip();
         let text = match all.is_empty() {

@@ -9,6 +9,7 @@ mod jobs;
 mod loaded;
 mod log;
 mod name;
+mod net;
 mod resume;
 mod scope;
 mod start;
@@ -115,6 +116,7 @@ impl Command {
         match self {
             Status | Jobs(_) | Job(_) | Get { .. } | Watch { .. } | Alarms { .. } | Log(_) | History => Effect::None,
             Tags(_) | Tag { .. } | Trend { .. } | Sequences { .. } | Plists | Plist { .. } => Effect::None,
+            Nets | Net(_) => Effect::None,
             Io { .. } | Diff { .. } | Source(_) | Data(syntax::Data::Export { .. }) | Backup { .. } => Effect::None,
             User(UserCommand::List) | Token(TokenCommand::List) => Effect::None,
             Load(load) => unless(load.dry_run.dry_run || load.rehearse.is_some(), Effect::Load),
@@ -192,6 +194,8 @@ impl Controller {
             Command::Tag { tags } => self.named_tags(&tags),
             Command::Trend { tags, last } => self.trend(&tags, last),
             Command::Sequences { text, window } => Ok(self.sequences(text.as_deref(), window)),
+            Command::Nets => Ok(self.nets()),
+            Command::Net(filter) => self.net(&filter),
             Command::Plists => Ok(self.plists()),
             Command::Plist { plist, window } => self.plist(&plist, window),
             Command::Io { device, trace } => self.io(device.as_deref(), trace),

@@ -1,6 +1,7 @@
 //! The names by which an operator reaches values, and what they stand for.
 
 use tactus_bytecode::diagnostic::nearest;
+use tactus_bytecode::net::Address;
 use tactus_bytecode::{Attribute, Diagnostic, Diagnostics, Type, tag_key};
 use tactus_vm::plant::TagKind;
 use tactus_vm::{Cell, FieldEntry, JobNo, Register, Row, Table, TagId};
@@ -27,6 +28,8 @@ pub(super) enum Location {
     Attribute(TagId, Attribute),
     Register(JobNo, Register),
     Event(i32),
+    /// Of a net.
+    Signal(tactus_bytecode::net::Signal),
 }
 
 /// A location, the attributes that lead on from the tag in it, and one bit of what they end in.
@@ -113,7 +116,17 @@ impl Target {
                 format!("`{typed:.40}...` is too long for a name, which has at most {LONGEST_NAME} bytes").into()
             );
         }
-        let parts: Vec<Part> = typed.split('.').map(part).collect::<Result<_, _>>()?;
+        if let Some(signal) = super::net::find_signal(names, typed)? {
+            return path(Location::Signal(signal), None, &[]);
+        }
+        let mut parts: Vec<Part> = typed.split('.').map(part).collect::<Result<_, _>>()?;
+        // The address of a bit has a point in it.
+        if let [byte, bit, ..] = &parts[..]
+            && let address = format!("{}.{}", byte.name, bit.name)
+            && Address::of(&address).is_some()
+        {
+            parts.splice(..2, [Part { name: address, index: bit.index }]);
+        }
         let (head, rest) = (&parts[0], &parts[1..]);
         let tag = names.tags.find(&head.name).filter(|_| head.index.is_none());
         let plist = find_plist(names, &head.name).ok();
@@ -133,7 +146,7 @@ impl Target {
                 }
             },
             _ => {
-                let spelt = typed.split(['.', '(']).next().unwrap_or(typed);
+                let spelt = typed.trim().get(..head.name.len()).unwrap_or(typed);
                 let tags = names.tags.iter().map(|(_, spec)| &spec.name);
                 let known = declared_plists(names).map(|table| &table.name).chain(tags);
                 let error = Diagnostic::error(format!("`{typed}`: there is no tag or PLIST `{spelt}`"));

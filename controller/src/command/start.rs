@@ -51,12 +51,14 @@ fn arguments(signature: &Signature, text: &str, names: &Names) -> Result<Vec<Arg
 fn call(text: &str, names: &Names) -> Result<(VersionId, Vec<Argument>), Diagnostics> {
     let (name, rest) = text.split_at(text.find(|c: char| c == '(' || c.is_whitespace()).unwrap_or(text.len()));
     let sequences = &names.program.sequences;
-    let Some(&version) = sequences.get(&name.to_ascii_uppercase()) else {
+    let Some(&version) =
+        sequences.get(&name.to_ascii_uppercase()).filter(|id| names.program.version(**id).is_for_jobs())
+    else {
         let error = match name {
             "" => Diagnostic::error("say which sequence to start, as in `start 1 MAIN`"),
             _ => Diagnostic::error(format!("there is no current sequence `{name}`")),
         };
-        return Err(error.suggest(name, sequences.keys()).into());
+        return Err(error.suggest(name, sequences.keys().filter(|name| !name.contains(':'))).into());
     };
     Ok((version, arguments(&names.program.version(version).sequence.signature(), rest.trim_start(), names)?))
 }

@@ -121,6 +121,10 @@ pub enum Command {
         #[command(flatten)]
         window: Window,
     },
+    /// List the nets of immediate C
+    Nets,
+    /// Show a net's variables, or its source with their values
+    Net(super::net::NetFilter),
     /// Show each device's state, counts, round-trip time and last error
     Io {
         device: Option<String>,

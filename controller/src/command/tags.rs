@@ -59,7 +59,7 @@ impl Copied {
 }
 
 pub(super) fn has_output(tag: &Tag) -> bool {
-    tag.is_actuator() || tag.spec().kind == TagKind::Loop || tag.spec().wiring == Wiring::Output
+    tag.is_actuator() || tag.is_driven() || tag.spec().kind == TagKind::Loop || tag.spec().wiring == Wiring::Output
 }
 
 fn describe_loop(Copied { tag, output_range, .. }: &Copied, names: &TagNames) -> Json {
@@ -106,6 +106,7 @@ fn describe(copied: &Copied, names: &TagNames) -> ([String; 6], Json) {
         withheld
             .map(|(_, found, _)| format!("the output is {} until `resume`", found.unwrap_or("not sent".to_owned()))),
     );
+    notes.extend(tag.is_driven().then(|| "driven by a net".to_owned()));
     notes.extend(tag.is_bad().then(|| format!("last good {age} ago")));
     notes.extend(tag.in_alarm().then(|| format!("ALARM: {}", tag.condition())));
     notes.extend(injected.map(|fault| format!("injected: {}", fault_name(Some(fault)))));
@@ -115,7 +116,7 @@ fn describe(copied: &Copied, names: &TagNames) -> ([String; 6], Json) {
         "name": spec.name, "kind": spec.kind.to_string(), "description": spec.description, "unit": spec.unit,
         "value": value.json, "output": has_output.then_some(output.json), "good": !tag.is_bad(), "age_ms": age.0,
         "alarm": tag.in_alarm(), "forced": forces, "notes": notes, "priority": spec.priority, "position": position,
-        "range": tag.range().map(plain), "limits": tag.limits().map(plain), "writable": spec.wiring != Wiring::Input,
+        "range": tag.range().map(plain), "limits": tag.limits().map(plain), "writable": spec.wiring != Wiring::Input && !tag.is_driven(),
         "loop": (spec.kind == TagKind::Loop).then(|| describe_loop(copied, names)),
     });
     let output = if has_output { output.shown } else { String::new() };

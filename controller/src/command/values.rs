@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde_json::{Map, Value as Json, json};
 use tactus_bytecode::{Attribute, Diagnostic, Diagnostics, Real, Type};
-use tactus_vm::plant::{TagNames, Wiring};
+use tactus_vm::plant::{TagKind, TagNames, Wiring};
 use tactus_vm::{Cell, FieldEntry, JobNo, Machine, Register, Value};
 
 use super::name::{Location, Path, Position, Target};
@@ -33,6 +33,7 @@ impl Reading {
         let json = match &value {
             Value::Int(whole) => json!(whole),
             Value::Bits(bits) => json!(bits),
+            Value::Long(whole) => json!(whole),
             // By way of its text, so that 0.1 stays 0.1.
             Value::Num(number) => json!(Real(*number).to_string().parse::<f64>().ok()),
             Value::Tag(None) => Json::Null,
@@ -64,10 +65,22 @@ impl Reading {
     }
 }
 
+/// The value of an address such as QL4 is shown and set to all its 32 bits.
+fn holds_whole_numbers(machine: &Machine, location: &Location) -> bool {
+    let &Location::Attribute(tag, Attribute::Mve | Attribute::Val) = location else { return false };
+    let spec = machine.plant.tag(tag).spec();
+    spec.kind == TagKind::Analog && tactus_bytecode::net::Address::of(&spec.name.to_ascii_uppercase()).is_some()
+}
+
 fn read(machine: &Machine, location: &Location) -> Result<Value, String> {
     match *location {
         Location::Cell(cell) => machine.cell(cell).ok_or_else(|| "there is no such item".to_owned()),
-        Location::Attribute(tag, attribute) => Ok(machine.plant.get(tag, attribute)?),
+        Location::Attribute(tag, attribute) => {
+            let exact = holds_whole_numbers(machine, location).then(|| machine.plant.exactly(tag, attribute));
+            let whole = exact.filter(|&exact| f64::from(exact as i32) == exact);
+            Ok(whole.map_or_else(|| machine.plant.get(tag, attribute), |whole| Ok(Value::Int(whole as i32)))?)
+        }
+        Location::Signal(signal) => Ok(Value::Int(machine.signal(signal))),
         Location::Register(job, ref register) => Ok(machine.register(job, register)?),
         Location::Event(event) => Ok(Value::bit(machine.is_posted(event))),
     }
@@ -198,6 +211,9 @@ fn typed_value(machine: &Machine, location: &Location, bit: Option<u32>, typed: 
         }
         (Value::Bits(_), _, Location::Attribute(..) | Location::Event(_)) => flag(typed),
         (.., Location::Register(_, Register::X(_))) => Value::parse(Type::Any, typed, tags),
+        _ if holds_whole_numbers(machine, location) => {
+            Value::parse(Type::Int, typed, tags).or_else(|_| Value::parse(Type::Num, typed, tags))
+        }
         _ => parse_value(now.ty(), typed, tags),
     }
 }
@@ -213,6 +229,7 @@ fn write(core: &mut Core, location: &Location, value: Value) -> Result<(), Strin
     match *location {
         Location::Cell(cell) => _ = machine.replace_cell(cell, value),
         Location::Register(job, ref register) => machine.set_register(job, register, value)?,
+        Location::Signal(_) => return Err("its net works it out; set or force the tags that it comes from".to_owned()),
         Location::Event(event) => machine.post(event, value != Value::Bits(0)),
         Location::Attribute(tag, attribute) if !simulation.simulates(machine.plant.tag(tag)) => {
             machine
@@ -227,6 +244,11 @@ fn write(core: &mut Core, location: &Location, value: Value) -> Result<(), Strin
             }
             (Wiring::Input, Attribute::Mve, Value::Num(value)) if !machine.plant.tag(tag).is_switch() => {
                 machine.plant.report_value(tag, value.into());
+            }
+            (Wiring::Input, Attribute::Mve, Value::Int(value)) => machine.plant.report_value(tag, value.into()),
+            (_, _, Value::Int(whole)) => {
+                machine.plant.set(tag, attribute, Value::Int(whole))?;
+                machine.plant.put_whole(tag, whole);
             }
             (.., value) => machine.plant.set(tag, attribute, value)?,
         },

@@ -175,6 +175,7 @@ impl Loads {
 impl Controller {
     fn plan(&self, loads: &Loads, order: &Order) -> Result<(Planned, Option<Box<Swap>>), Diagnostics> {
         let (mut request, mut outfit) = order.request(loads)?;
+        request.heartbeat = self.settings.heartbeat;
         if let Some(moment) = order.when.clone() {
             self.link
                 .look(move |machine| machine.can_stand_at(moment.job, &moment.label))

@@ -109,9 +109,9 @@ impl Order {
                     request.set_site(Site::clone(&new.site));
                     outfit = new;
                 }
-                modules.iter().for_each(|each| {
-                    request.load(loads.module_named(&each.name).unwrap_or(&each.name), &each.module, *only)
-                });
+                for each in modules {
+                    request.load(loads.module_named(&each.name).unwrap_or(&each.name), &each.module, *only)?;
+                }
                 (request.data, request.rule) = (*data, rule.clone());
             }
             Wish::Unload(name) => _ = request.unload(loads.require_module(name)?),

@@ -155,7 +155,12 @@ impl Controller {
                 Ok(texts(vec![("stored", self.stored_source(&digits.to_ascii_lowercase())?)]))
             }
             Source { sequence: Some(name), version, .. } => self.source_of_sequence(name, *version),
-            Source { module: Some(module), .. } => Ok(texts(self.loads.lock().counterparts(module, None)?)),
+            Source { module: Some(module), .. } => {
+                let loads = self.loads.lock();
+                let mut reply = texts(loads.counterparts(module, None)?);
+                reply.json["generation"] = loads.generation().0.into();
+                Ok(reply)
+            }
             _ => Ok(self.list_sources()),
         }
     }

@@ -40,7 +40,10 @@ impl Controller {
         if let Some(trial) = loads.trial {
             let faulted = self.journal().newest_fault.filter(|(code, _)| *code >= trial.generation);
             match faulted {
-                Some((_, job)) => _ = self.reject(loads, trial.generation, &format!("job {job} faulted in its code")),
+                Some((_, Some(job))) => {
+                    _ = self.reject(loads, trial.generation, &format!("job {job} faulted in its code"))
+                }
+                Some((_, None)) => _ = self.reject(loads, trial.generation, "its net faulted or oscillated"),
                 None if trial.until <= now => _ = self.reject(loads, trial.generation, "its time was up"),
                 None => {}
             }
@@ -92,7 +95,8 @@ impl Controller {
         }
         let users = self.link.look(|machine| machine.users().to_vec());
         if let Some((mut change, next)) = loads.catalog.collect(&users, loads.done.iter().map(|done| &done.undo)) {
-            let (outcome, _freed) = self.link.with(move |core| (core.machine.apply(&mut change), change));
+            let (outcome, _freed) =
+                self.link.with(move |core| (core.machine.apply(&mut change, &mut tactus_vm::Skipped), change));
             if outcome.is_ok() {
                 loads.catalog = next;
             }

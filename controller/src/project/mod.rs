@@ -109,14 +109,16 @@ impl Project {
     fn of_module(path: &str) -> Result<Project, Diagnostics> {
         let mut warnings = Diagnostics::default();
         let only = read_module(&Disk::default(), path, Optimise::Yes, &mut warnings)?;
-        let first = only.module.sequences.iter().find(|sequence| sequence.code.parameters == 0);
+        let first =
+            only.module.sequences.iter().find(|sequence| sequence.code.parameters == 0 && only.module.net.is_none());
         let start = first.map(|sequence| (format!("1 {}", sequence.name), None)).into_iter().collect();
         Ok(Project { path: path.to_owned(), modules: vec![only], start, warnings, ..Project::default() })
     }
 
     /// Refuses one module that has nothing for job 1 to start on.
     pub(crate) fn require_start(&self) -> Result<(), Diagnostics> {
-        if self.start.is_empty() && !has_extension(&self.path, "toml") {
+        let has_net = self.modules.iter().any(|each| each.module.net.is_some());
+        if self.start.is_empty() && !has_net && !has_extension(&self.path, "toml") {
             let error = Diagnostic::error(format!("{} has no sequence without parameters to start on", self.path));
             return Err(error.hint("add one, or write a plant.toml with a `start` list").into());
         }

@@ -15,7 +15,6 @@ use crate::sheet::Sheet;
 
 const KINDS: [(&str, TagKind); 4] =
     [("digital", TagKind::Digital), ("valve", TagKind::Valve), ("analog", TagKind::Analog), ("loop", TagKind::Loop)];
-const DEFAULT_PRIORITY: u32 = 5;
 
 /// A tag's name where another tag's settings give it.
 type Named = (String, Place);
@@ -49,7 +48,9 @@ pub(super) fn read(entries: Vec<Entry>, devices: &mut Devices, found: &mut Diagn
     let mut tags = Vec::new();
     for Entry { key: name, place, node } in entries {
         let key = tag_key(&name);
-        if key.is_empty() || !name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"@-/".contains(&byte)) {
+        let is_plain =
+            !key.is_empty() && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"@-/".contains(&byte));
+        if !is_plain && tactus_bytecode::net::Address::of(&key).is_none() {
             let error = Diagnostic::error(format!("`{name}` is not a name for a tag")).at(place);
             found.push(error.hint("a tag's name has letters, digits and @, with - and / for layout"));
         } else if let Some(first) = declared.insert(key, place.clone()) {
@@ -71,7 +72,7 @@ fn read_tag(name: String, mut keys: Keys<'_>, devices: &mut Devices) -> Option<T
         kind,
         wiring: Wiring::NoDevice,
         description: keys.get("description", Node::text).unwrap_or_default(),
-        priority: keys.get("priority", |node| node.whole(0..=254)).unwrap_or(DEFAULT_PRIORITY) as u8,
+        priority: keys.get("priority", |node| node.whole(0..=254)).unwrap_or(TagSpec::USUAL_PRIORITY.into()) as u8,
         unit: keys.get("unit", Node::text).unwrap_or_default(),
         travel: Millis::ZERO,
         range: None,

@@ -24,6 +24,9 @@ pub(crate) struct Jobs {
 }
 
 impl Jobs {
+    /// It is never in use. The nets borrow it to run their routines, each to its end.
+    pub const OF_THE_NET: JobNo = JobNo(0);
+
     pub fn get(&self, number: JobNo) -> Option<&Job> {
         self.in_use.contains(number).then(|| &self[number])
     }
@@ -49,6 +52,25 @@ impl Jobs {
         self.marks.make_room_for(number.index());
         self.pages[page].get_or_insert_default();
         &mut self[number]
+    }
+
+    /// Has [`Jobs::OF_THE_NET`] stand at the start of a routine whose parameters are INTs.
+    #[inline(always)]
+    pub fn call_for_net(
+        &mut self,
+        program: &crate::Program,
+        routine: crate::VersionId,
+        arguments: impl IntoIterator<Item = i32>,
+    ) {
+        if self.pages.first().is_none_or(Option::is_none) {
+            self.occupy(Jobs::OF_THE_NET);
+            self.in_use.remove(Jobs::OF_THE_NET);
+        }
+        let job = self.unmarked(Jobs::OF_THE_NET);
+        job.top.end = 0;
+        job.texts.clear();
+        job.top = job.new_frame(routine, &program.version(routine).code);
+        job.words.iter_mut().zip(arguments).for_each(|(word, argument)| *word = (argument as u32).into());
     }
 
     /// For the job's own thread of code alone: a checkpoint knows what that can change in a job that is ready.

@@ -36,7 +36,15 @@ impl Tag {
         Err(self.refusal(&format!("has no {attribute}: its kind is {}", self.spec.kind)))
     }
 
+    fn require_undriven(&self) -> Result<(), Fault> {
+        if self.driven { Err(self.refusal("is driven by a net, and nothing else can write it")) } else { Ok(()) }
+    }
+
     fn require_writable(&self) -> Result<(), Fault> {
+        self.require_undriven().and_then(|()| self.require_output())
+    }
+
+    fn require_output(&self) -> Result<(), Fault> {
         if self.spec.wiring == Wiring::Input {
             Err(self.refusal("is an input of its device, and cannot be written"))
         } else {
@@ -129,6 +137,7 @@ impl Plant {
 
     /// Writes a reading, as old programs do to fake one. It is the command too.
     fn place(&mut self, id: TagId, open: bool) -> Result<(), Fault> {
+        self.tag(id).require_undriven()?;
         if self.tag(id).spec.wiring != Wiring::NoDevice {
             return Err(self.tag(id).refusal("is read from its device, so its position cannot be set"));
         }
@@ -169,7 +178,7 @@ impl Plant {
         if matches!(attribute, Et | Inm | Ins | Mt | Immp | Insp | Outp) {
             return Err(tag.refusal(&format!("cannot have its {attribute} forced")));
         } else if attribute == Val {
-            tag.require_writable()?;
+            tag.require_output()?;
         }
         let (value, attribute) = (tag.fitted(attribute, value)?, tag.forced_as(attribute));
         let tag = self.touch(id);

@@ -192,7 +192,7 @@ impl Plant {
         if let Some(other) = other {
             let spec = &self.tag(self.known(Some(other))?).spec;
             let fits = matches!(spec.kind, TagKind::Analog | TagKind::Loop) && other != id;
-            if !fits || (attribute == Attribute::Outp && spec.wiring == Wiring::Input) {
+            if !fits || (attribute == Attribute::Outp && (spec.wiring == Wiring::Input || self.tag(other).driven)) {
                 return Err(Fault::new(
                     ErrorCode::Tag,
                     format!("{} cannot be the {attribute} of {}", spec.name, self.names.name(id)),
@@ -252,8 +252,8 @@ impl Plant {
         let (value, output) = (self.tag(id).output(), self.tag(id).settings().output);
         match output.map(|output| (output, self.tag(output).control.is_some())) {
             Some((slave, true)) => self.control_mut(slave).settings.setpoint = value,
-            Some((output, false)) => self.drive(output, value),
-            None => {}
+            Some((output, false)) if !self.tag(output).driven => self.drive(output, value),
+            _ => {}
         }
     }
 

@@ -10,6 +10,7 @@ mod reports;
 mod saved;
 mod spec;
 mod tag;
+mod whole;
 
 use std::sync::Arc;
 
@@ -132,9 +133,13 @@ impl Plant {
         }
     }
 
-    /// After the jobs have run: the loops act, and the outputs go out together.
-    pub(crate) fn settle(&mut self, now: Now, interval: Millis, outbox: &mut Outbox) {
+    /// After the jobs have run.
+    pub(crate) fn run_loops(&mut self, interval: Millis) {
         (0..self.loops.len()).for_each(|at| self.control(self.loops[at], interval));
+    }
+
+    /// Last in a beat: the outputs go out together.
+    pub(crate) fn settle(&mut self, now: Now, outbox: &mut Outbox) {
         self.outgoing.clear();
         for at in 0..self.touched.len() {
             let (id, tag) = (self.touched[at], &mut self.tags[self.touched[at].index()]);

@@ -53,6 +53,10 @@ pub struct TagSpec {
     pub control: LoopSpec,
 }
 
+impl TagSpec {
+    pub const USUAL_PRIORITY: u8 = 5;
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct LoopSpec {
     pub measurement: Option<TagId>,

@@ -51,6 +51,9 @@ pub struct Tag {
     /// How many times it is listed in checks.
     #[serde(skip)]
     pub(super) watchers: u32,
+    /// By a net, so that nothing else may write it.
+    #[serde(skip)]
+    pub(super) driven: bool,
     pub(super) alarmed: bool,
     /// Its position has been set, so it has no way to travel.
     pub(super) placed: bool,
@@ -83,6 +86,7 @@ impl Tag {
             control: (spec.kind == TagKind::Loop).then(|| Box::new(Control::new(spec.control))),
             forces: Vec::new(),
             watchers: 0,
+            driven: false,
             alarmed: false,
             placed: false,
             removed: false,
@@ -227,6 +231,10 @@ impl Tag {
             Quality::Good => Quality::Bad,
             quality => quality,
         }
+    }
+
+    pub fn is_driven(&self) -> bool {
+        self.driven
     }
 
     pub fn is_commanded(&self) -> bool {

@@ -115,6 +115,14 @@ impl Run<'_> {
             Op::Read { to } => return Ok(self.ask(to, false)),
             Op::ReadKey { to } => return Ok(self.ask(to, true)),
 
+            Op::OnInts { .. }
+            | Op::OnLongs { .. }
+            | Op::Widen { .. }
+            | Op::Narrow { .. }
+            | Op::Index { .. }
+            | Op::GetSignal { .. }
+            | Op::Characters { .. }
+            | Op::Format { .. } => return self.as_in_c(op),
             _ => return self.on_registers(op, fuel),
         }
         Ok(Flow::Go)

@@ -3,12 +3,14 @@
 //! It runs in its sequence's thread for as long as it can. Each instruction that the thread stops at, and every
 //! instruction of a job that is being stepped or watched, is carried out by a [`Run`], with the whole machine.
 
+mod c;
 mod calls;
 mod dispatch;
 mod jobs;
 mod operands;
 mod plain;
 mod plant;
+mod routines;
 mod text;
 pub(crate) mod threaded;
 mod values;

@@ -101,7 +101,8 @@ impl Run<'_> {
                 job.set(job.top, slot, index, value);
             }
             Items::Field(cell, _) => {
-                self.machine.replace_cell(Cell { index, ..cell }, value).ok_or_else(Fault::no_such_cell)?;
+                let column = self.machine.columns.get_mut(cell.column.index());
+                column.and_then(|it| it.replace(cell.row, index, value)).ok_or_else(Fault::no_such_cell)?;
             }
             Items::Single(_) => unreachable!("the verifier lets no constant be written"),
         }

@@ -31,9 +31,10 @@ impl Run<'_> {
         result
     }
 
-    fn output(&mut self, text: &str) -> Result<(), Fault> {
+    pub(super) fn output(&mut self, text: &str) -> Result<(), Fault> {
         let job = &self.machine.jobs[self.me];
-        self.machine.outbox.output(self.machine.now, self.me, job.output, &job.idents, text);
+        let who = Some(self.me).filter(|&me| me != crate::jobs::Jobs::OF_THE_NET);
+        self.machine.outbox.output(self.machine.now, who, job.output, &job.idents, text);
         Ok(())
     }
 

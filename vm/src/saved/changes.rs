@@ -25,6 +25,7 @@ pub struct Changes {
     timeouts: Vec<Timeout>,
     columns: Vec<(usize, Column)>,
     plant: PlantChanges,
+    net: crate::net::NetChanges,
 }
 
 #[derive(Debug)]
@@ -73,6 +74,7 @@ impl Machine {
         let written = self.columns.iter_mut().enumerate().filter_map(|(at, it)| Some((at, it.copy_if_written()?)));
         changes.columns.extend(written);
         self.plant.take_changes(&mut changes.plant);
+        self.take_net_changes(&mut changes.net);
     }
 }
 
@@ -104,5 +106,6 @@ impl Saved {
             self.columns[at] = column;
         }
         self.plant.update(&mut changes.plant);
+        self.net.update(&mut changes.net);
     }
 }

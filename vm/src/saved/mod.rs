@@ -25,6 +25,7 @@ pub struct Saved {
     jobs: BTreeMap<JobNo, SavedJob>,
     columns: Vec<Column>,
     plant: SavedPlant,
+    net: crate::net::SavedNet,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -55,7 +56,7 @@ impl Machine {
         program: &Arc<Program>,
         tags: &Arc<TagNames>,
     ) -> Result<Machine, String> {
-        let Saved { overall: Overall { serial, beats, now, sat_out, posted }, jobs, mut columns, plant } = saved;
+        let Saved { overall: Overall { serial, beats, now, sat_out, posted }, jobs, mut columns, plant, net } = saved;
         if serial != program.serial || serial.max(beats) > i64::MAX as u64 {
             return Err("its state and its code are of different moments".to_owned());
         }
@@ -73,6 +74,7 @@ impl Machine {
         for (number, job) in jobs {
             machine.restore_job(number, job).ok_or_else(|| format!("job {number} does not fit its code"))?;
         }
+        machine.restore_net(net).ok_or("the state of its nets does not fit them")?;
         Ok(machine)
     }
 }

@@ -5,8 +5,8 @@ use tactus_bytecode::{Const, Diagnostic, FieldUse, Kind, Mention, Opcode, Real, 
 use super::Lower;
 use super::data::Piece;
 use crate::casl::ast::{self, Invocation, Item, Name, PlistArgument};
-use crate::casl::report::{Outcome, Reported};
 use crate::ir::{Argument, Expr, Input, Instance, Place, Step};
+use crate::report::{Outcome, Reported};
 
 /// A call that has been worked out, and the stores to its PLISTs that must come before it.
 struct Prepared {

@@ -5,9 +5,9 @@ use tactus_bytecode::{Attribute, Comparison, Const, Opcode, Type};
 use super::Lower;
 use super::values::balanced;
 use crate::casl::ast::{self, Ex};
-use crate::casl::report::{Outcome, Reported};
 use crate::casl::token::Origin;
 use crate::ir::{Cond, Expr, Input};
+use crate::report::{Outcome, Reported};
 
 impl Lower<'_> {
     pub(super) fn condition(&mut self, expr: &ast::Expr) -> Outcome<Cond> {

@@ -6,10 +6,10 @@ use super::names::Variable;
 use super::values::{as_whole, read};
 use super::{LoopId, Lower, Target};
 use crate::casl::ast::{self, Block, Ex, Name, Statement, Stmt};
-use crate::casl::report::Outcome;
 use crate::casl::token::Origin;
 use crate::ir::{Cond, Expr, Input, Mark, Place, Step};
 use crate::optimise::fold;
+use crate::report::Outcome;
 
 /// The name of a label, if the operand could be one.
 pub(super) fn label_name(operand: &ast::Expr) -> Option<Name> {

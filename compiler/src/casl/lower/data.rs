@@ -7,9 +7,9 @@ use tactus_bytecode::{Const, Diagnostic, Field, Mention, Plist, Run, Shape, Type
 
 use super::Lower;
 use crate::casl::ast::{self, InstanceLine, Item, Mode, Name};
-use crate::casl::report::{Outcome, Reported};
 use crate::casl::token::Origin;
 use crate::optimise::fold;
+use crate::report::{Outcome, Reported};
 
 /// The part of one value of a data list that falls in one variable or field.
 pub(super) struct Piece<'a> {

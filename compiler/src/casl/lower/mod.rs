@@ -15,9 +15,9 @@ use std::rc::Rc;
 use tactus_bytecode::{Kind, Mention, Module, Shape, Signature, Type, Variable};
 
 use super::ast;
-use super::report::{Outcome, Report};
 use super::token::Origin;
 use crate::ir::{Label, Mark, Place, Program, Step, Temporaries, Var};
+use crate::report::{Outcome, Report};
 
 pub(super) fn lower(tree: &ast::Module, report: &mut Report) -> Program {
     let mut lower = Lower {

@@ -4,10 +4,10 @@ use tactus_bytecode::{Attribute, Const, Diagnostic, FieldUse, InstanceUse, Kind,
 
 use super::Lower;
 use crate::casl::ast::{self, Ex, Name};
-use crate::casl::report::{Outcome, Reported};
 use crate::casl::token::Origin;
 use crate::ir::{Expr, Instance, Place};
 use crate::optimise::fold;
+use crate::report::{Outcome, Reported};
 
 /// Something that can be read, and in most cases written.
 #[derive(Clone)]

@@ -7,9 +7,9 @@ use tactus_bytecode::{Const, Diagnostic, Kind, Mention, Opcode, Real, Shape, Sig
 
 use super::{Body, Callable, LoopId, Lower, Target};
 use crate::casl::ast::{self, Block, Declaration, Name, Prototype, Sequence, Stmt};
-use crate::casl::report::{Outcome, Reported};
 use crate::casl::token::Origin;
 use crate::ir::{Label, Routine, Step, Var};
+use crate::report::{Outcome, Reported};
 
 impl Lower<'_> {
     pub(super) fn sequences(&mut self, tree: &ast::Module) -> Vec<Routine> {

@@ -7,10 +7,10 @@ use super::control::label_name;
 use super::names::Variable;
 use super::values::{as_whole, query, read};
 use crate::casl::ast::{self, Ex, Name};
-use crate::casl::report::Outcome;
 use crate::casl::token::Word;
 use crate::ir::{Expr, Input, Step};
 use crate::optimise::fold;
+use crate::report::Outcome;
 
 const PRINT_WIDTH: i32 = 12;
 /// The priority that makes a WRITE an assignment.

@@ -5,9 +5,9 @@ use tactus_bytecode::{Arithmetic, Attribute, Const, Mention, Opcode, Query, Type
 use super::Lower;
 use super::names::Variable;
 use crate::casl::ast::{self, Ex};
-use crate::casl::report::{Outcome, Reported};
 use crate::casl::token::Origin;
 use crate::ir::{Expr, Input, Place, Step};
+use crate::report::{Outcome, Reported};
 
 pub(super) fn query(what: Query) -> Expr {
     Expr::Compute(Type::Int, Opcode::Query, vec![Input::raw(what)])

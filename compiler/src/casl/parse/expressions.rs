@@ -7,8 +7,8 @@ use tactus_bytecode::{Arithmetic, Comparison, Diagnostic, Query, Type, limits};
 
 use super::Parser;
 use crate::casl::ast::{Ex, Expr};
-use crate::casl::report::{Outcome, Reported};
 use crate::casl::token::{Origin, Tok, Word};
+use crate::report::{Outcome, Reported};
 
 /// How deep the tree of one expression may be. An operator adds 1 to it, and a bracket `BRACKET`.
 const DEPTH: usize = 500;

@@ -10,8 +10,8 @@ use std::rc::Rc;
 use tactus_bytecode::Diagnostic;
 
 use super::ast::{Module, Name};
-use super::report::{Outcome, Report, Reported};
 use super::token::{Origin, Tok, Token, Word};
+use crate::report::{Outcome, Report, Reported};
 
 pub(super) fn parse(tokens: Vec<Token>, report: &mut Report) -> Module {
     let tokens = join_lines(tokens);

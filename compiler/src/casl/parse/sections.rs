@@ -8,8 +8,8 @@ use super::Parser;
 use crate::casl::ast::{
     Declaration, Ex, Expr, InstanceLine, Item, Mode, Module, Name, Plist, PlistArgument, Prototype, Sequence,
 };
-use crate::casl::report::{Outcome, Reported};
 use crate::casl::token::{Tok, Word};
+use crate::report::{Outcome, Reported};
 
 pub(super) const SECTION_WORDS: [Word; 6] =
     [Word::PlistDef, Word::Plist, Word::PlistNum, Word::SeqNum, Word::Data, Word::Sequence];

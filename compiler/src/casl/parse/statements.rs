@@ -5,8 +5,8 @@ use tactus_bytecode::Diagnostic;
 use super::Parser;
 use super::sections::{Counts, SECTION_WORDS};
 use crate::casl::ast::{Block, Declaration, Ex, Expr, Invocation, Item, Name, Statement, Stmt};
-use crate::casl::report::{Outcome, Reported};
 use crate::casl::token::{Origin, Tok, Token, Word};
+use crate::report::{Outcome, Reported};
 
 const BLOCK_DEPTH: usize = 100;
 

@@ -107,7 +107,7 @@ impl Binder<'_> {
     /// Whether a register is a NUM, if it is of 32 bits.
     fn is_num(&self, register: Reg) -> Option<bool> {
         Some(self.ty(register))
-            .filter(|ty| !matches!(ty, Type::Any | Type::Time | Type::Text))
+            .filter(|ty| !matches!(ty, Type::Any | Type::Time | Type::Text | Type::Long))
             .map(|ty| ty == Type::Num)
     }
 
@@ -236,6 +236,17 @@ impl Binder<'_> {
             Op::Move { to, from } => self.copy(to, In(from)),
             Op::LoadInt { to, k } => self.copy(to, int(k)),
             Op::LoadNum { to, k } => self.copy(to, num(k)),
+            Op::OnInts { to, how, a, b } => {
+                let (_, _, _) = (self.take(1, In(a)), self.take(2, In(b)), self.to(to)?);
+                Some(
+                    with!(const HOW: usize = how as usize, [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17; 18],
+                    Handler::of::<Wrapping<HOW>>()),
+                )
+            }
+            Op::Index { to, i, len } => {
+                (self.operands.l, _) = (len, self.take(1, In(i)));
+                self.to(to).map(|_| Handler::of::<Index>())
+            }
             Op::LoadInstance { to, at } => self.copy(to, Bits(at.0)),
             Op::IntToNum { to, from } => {
                 self.to(to).map(|_| variable!(F = self.take(1, In(from)), 1, HeldInt, Handler::of::<IntToNum<F>>()))

@@ -59,7 +59,9 @@ fn typed(value: &Value) -> Option<Typed> {
 #[inline(always)]
 fn rarely_typed(value: &Value) -> Option<Typed> {
     std::hint::cold_path();
-    (!matches!(value, Value::Text(_))).then(|| value.word(Type::Any)).map(|word| ((word >> 32) as u32, word as u32))
+    (!matches!(value, Value::Text(_) | Value::Long(_)))
+        .then(|| value.word(Type::Any))
+        .map(|word| ((word >> 32) as u32, word as u32))
 }
 
 #[inline(always)]

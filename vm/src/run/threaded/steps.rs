@@ -116,6 +116,10 @@ step!(NumToInt<From: Source;> |at, _| store::<false>(at, Real(From::num(at)).rou
 step!(OnInts<A: Source, B: Source; HOW: usize> |at, _| {
     store::<false>(at, Arithmetic::ALL[HOW].on_ints(A::int(at), B::int(at))? as u32)
 });
+step!(Wrapping<; HOW: usize> |at, _| {
+    store::<false>(at, tactus_bytecode::WholeOperation::ALL[HOW].on_ints(at.get(1) as i32, at.get(2) as i32)? as u32)
+});
+step!(Index<;> |at, _| store::<false>(at, Some(at.get(1)).filter(|&i| i < at.operands().l)? + 1));
 step!(OnNums<A: Source, B: Source; HOW: usize> |at, _| {
     store::<true>(at, Arithmetic::ALL[HOW].on_nums(A::num(at), B::num(at))?.to_bits())
 });

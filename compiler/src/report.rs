@@ -1,4 +1,4 @@
-//! Collects diagnostics, and knows how to place a token: in its file, and through the LETs that moved it.
+//! Collects diagnostics, and knows how to place a token: in its file, and through the macros that moved it.
 
 use std::collections::{BTreeSet, HashSet};
 use std::rc::Rc;
@@ -7,28 +7,46 @@ use std::sync::Arc;
 use tactus_bytecode::diagnostic::Severity;
 use tactus_bytecode::{Diagnostic, Diagnostics, Line, Place, SourceFile, Span};
 
-use super::token::{ExpansionId, Origin};
-
 /// After this many, the rest are only counted.
 const MOST_SHOWN: usize = 1_000;
 /// Looking for a likely spelling reads every name, so a file full of errors does without.
 const MOST_SUGGESTIONS: usize = 200;
-/// Of a long chain of LETs, the innermost few and the outermost are shown.
+/// Of a long chain of macros, the innermost few and the outermost are shown.
 const MOST_USES_SHOWN: usize = 4;
+
+/// Where something was typed, and the use of a macro that brought it here if one did.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Origin {
+    pub span: Span,
+    pub via: Option<ExpansionId>,
+}
+
+impl Origin {
+    /// From here to the end of `last`, if they are in one piece of text.
+    pub fn to(self, last: Origin) -> Origin {
+        let joined = self.via == last.via && self.span.file == last.span.file && last.span.end >= self.span.end;
+        if joined { Origin { span: Span { end: last.span.end, ..self.span }, ..self } } else { self }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct ExpansionId(pub u32);
 
 /// Says that an error has been reported, so that nothing more need be said of this construct.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Reported;
+pub(crate) struct Reported;
 
-pub(super) type Outcome<T> = Result<T, Reported>;
+pub(crate) type Outcome<T> = Result<T, Reported>;
 
-pub(super) struct Expansion {
+pub(crate) struct Expansion {
     pub name: Rc<str>,
     pub used_at: Origin,
 }
 
 #[derive(Default)]
-pub(super) struct Report {
+pub(crate) struct Report {
+    /// What the language calls a macro.
+    pub macro_word: &'static str,
     pub files: Vec<Arc<SourceFile>>,
     pub expansions: Vec<Expansion>,
     pub let_names: BTreeSet<Rc<str>>,
@@ -38,9 +56,14 @@ pub(super) struct Report {
     pub incomplete: bool,
     found: Vec<(Span, Diagnostic)>,
     errors_not_shown: usize,
+    errors: usize,
 }
 
 impl Report {
+    pub fn new(macro_word: &'static str) -> Report {
+        Report { macro_word, ..Report::default() }
+    }
+
     pub fn place(&self, origin: Origin) -> Option<Place> {
         origin.span.place(&self.files)
     }
@@ -52,13 +75,13 @@ impl Report {
         if shown.len() < text.len() { format!("{shown}...") } else { shown.to_owned() }
     }
 
-    /// The uses of LETs that brought a token to where it is, innermost first.
+    /// The uses of macros that brought a token to where it is, innermost first.
     pub fn uses(&self, origin: Origin) -> impl Iterator<Item = &Expansion> {
         let expansion = |id: Option<ExpansionId>| id.map(|id| &self.expansions[id.0 as usize]);
         std::iter::successors(expansion(origin.via), move |inner| expansion(inner.used_at.via))
     }
 
-    /// The place outside any LET.
+    /// The place outside any macro.
     pub fn outermost(&self, origin: Origin) -> Span {
         self.uses(origin).last().map_or(origin.span, |expansion| expansion.used_at.span)
     }
@@ -69,7 +92,20 @@ impl Report {
         Line { file, line: self.files[file as usize].line_of(start as usize) }
     }
 
+    /// So far, with those that are said twice.
+    pub fn errors(&self) -> usize {
+        self.errors
+    }
+
+    /// What has been said of a place already is not said again.
     pub fn add(&mut self, origin: Origin, mut diagnostic: Diagnostic) -> Reported {
+        self.errors += usize::from(diagnostic.severity == Severity::Error);
+        let is_said = |(span, said): &(Span, Diagnostic)| {
+            *span == self.outermost(origin) && said.message == diagnostic.message && said.place == self.place(origin)
+        };
+        if self.found.len() < MOST_SHOWN && self.found.iter().any(is_said) {
+            return Reported;
+        }
         if self.found.len() >= MOST_SHOWN {
             self.errors_not_shown += usize::from(diagnostic.severity == Severity::Error);
             return Reported;
@@ -77,7 +113,8 @@ impl Report {
         diagnostic.place = self.place(origin);
         let depth = self.uses(origin).count();
         for (_, used) in self.uses(origin).enumerate().filter(|(at, _)| *at < MOST_USES_SHOWN || at + 1 == depth) {
-            diagnostic = diagnostic.also(self.place(used.used_at), format!("in this use of LET {}", used.name));
+            diagnostic =
+                diagnostic.also(self.place(used.used_at), format!("in this use of {} {}", self.macro_word, used.name));
         }
         self.found.push((self.outermost(origin), diagnostic));
         Reported
@@ -105,7 +142,7 @@ impl Report {
         self.add(second, diagnostic)
     }
 
-    /// Reports a name that means nothing, with the likeliest of `known` and the LET names.
+    /// Reports a name that means nothing, with the likeliest of `known` and the macros.
     pub fn unknown<'a>(
         &mut self,
         origin: Origin,
