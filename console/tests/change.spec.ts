@@ -61,7 +61,7 @@ test("a recipe is replaced in the middle of a batch, which ends as it began", as
   plant.run("continue 1");
   await button(page, "Rehearse").click();
   await expect(panel(page, "Rehearsal")).toContainText("only with the change: job 1: making gloss enamel");
-  plant.run("break 1 --line batch.casl:120");
+  plant.run("break 1 --line batch.casl:124");
   await button(page, "Load on trial…").click();
   await agree(page, "Load on trial");
   await expect(panel(page, "ON TRIAL")).toContainText("Generation 2 is rolled back in");

@@ -80,13 +80,13 @@ test.describe("on the sample", () => {
       };
     });
     await view(page, "Trends");
-    await button(page, "+ TV-201").click();
-    plant.run("set TV-201.VAL 42.5");
+    await button(page, "+ TY-201").click();
+    plant.run("set TY-201.VAL 42.5");
     plant.run("load gloss/recipe.casl");
-    await expect(page.getByRole("img", { name: "Trend of TV-201" })).toContainText("42.5");
+    await expect(page.getByRole("img", { name: "Trend of TY-201" })).toContainText("42.5");
     await expect(panel(page, "Loads in this time")).toContainText("gloss/recipe.casl");
     await expect.poll(() => page.evaluate("[...drawn]")).toContain("gen 2 ");
-    await button(page, "Remove TV-201").click();
+    await button(page, "Remove TY-201").click();
     await expect(page.getByText("Choose a tag to plot")).toBeVisible();
   });
 });

@@ -2,7 +2,7 @@
 
 PLISTDEF
 PLIST REACTOR = MESS NAME,
-                PLAD WATER, RESIN, DRAIN, AGITATOR, LEVEL, HEATER,
+                PLAD WATER, RESIN, DRAIN, AGITATOR, LEVEL, HEATER, TRIPPED,
                 INT BATCHES,            % made so far
                 MESS PRODUCT,           % the rest is the record of this batch
                 NUM VOLUME, HOTTEST, VISCOSITY
