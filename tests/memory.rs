@@ -56,8 +56,12 @@ impl Terminal for Silent {
 fn folder_with(source: &str, plant: &str) -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("main.casl"), source).unwrap();
-    std::fs::write(folder.path().join("plant.toml"), format!("modules = ['main.casl']\nstart = ['1 MAIN']\n{plant}"))
-        .unwrap();
+    std::fs::write(folder.path().join("net.ic"), NET).unwrap();
+    std::fs::write(
+        folder.path().join("plant.toml"),
+        format!("modules = ['main.casl', 'net.ic']\nstart = ['1 MAIN']\n{plant}"),
+    )
+    .unwrap();
     folder
 }
 
@@ -68,6 +72,14 @@ L = { kind = 'analog', limits = [-1, 1e9], sim = { rate = { V = 5 } } }
 OUT = { kind = 'analog' }
 T = { kind = 'analog', smoothing = '1s', sim = { follows = { OUT = 100 }, lag = '1s' } }
 TIC = { kind = 'loop', measurement = 'T', output = 'OUT', setpoint = 50, integral = 1, auto = true }";
+
+const NET: &str = "
+%{ int recent[4]; int next(int n) { return (n + 1) % 4; } %}
+imm timer t = TIMER(TX0.4, ~TX0.4);
+immC int at;
+QB0 = SH(QB0 + 1, CLOCK(TX0.4)) + at;
+QX0.0 = D(TX0.5, t, 2) ^ SRT(TX0.4, t);
+switch (QB0 / 2) { default: recent[at = next(at)] = QB0; }";
 
 const BUSY: &str = r#"
 PLISTDEF

@@ -6,6 +6,7 @@ mod flood;
 mod loads;
 mod lua;
 mod modbus;
+mod net;
 mod translation;
 
 use std::time::Instant;
@@ -14,7 +15,7 @@ use tactus_controller::{Devices, Live, Project, Storage, Terminal};
 use tempfile::TempDir;
 
 fn main() {
-    let all: [(&str, fn()); 9] = [
+    let all: [(&str, fn()); 10] = [
         ("lua", lua::compare),
         ("scale", beat::scale),
         ("lateness", beat::lateness),
@@ -24,6 +25,7 @@ fn main() {
         ("modbus", modbus::compare),
         ("checkpoint", checkpoint::cost),
         ("flood", flood::lateness),
+        ("net", net::cost),
     ];
     let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     for (name, run) in all.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|word| word == name)) {

@@ -243,8 +243,8 @@ instructions! {
     144 Index false { to: Reg = Int, i: Reg = Int, len: u32 = Count }
     /// `to := signal n of those that the net lets C read`
     145 GetSignal false { to: Reg = Int, n: u32 = Count }
-    /// `to := the text whose bytes the array has, up to the first 0`
-    146 Characters false { to: Arg = Place, array: Arg = Span }
+    /// `to := the text whose bytes are the array's len items of that row, up to the first 0. The first row is 1`
+    146 Characters false { to: Arg = Place, array: Arg = Span, row: Reg = Int, len: u32 = Count }
     /// `write item as printf does; style is its flags and its letter`
     147 Format false { style: Arg = Text, width: Arg = Whole, precision: Arg = Whole, item: Arg = Value }
 }

@@ -63,7 +63,7 @@ fn write_sequence(out: &mut String, module: &Verified, sequence: &Sequence) -> f
             Op::Label { label } => Some(lines.labels[label.index()]),
             _ => lines.starting_at(Pc(pc as u32)),
         };
-        if let Some(line) = line.filter(|&line| shown.replace(line) != Some(line)) {
+        if let Some(line) = line.filter(|&line| line.line > 0 && shown.replace(line) != Some(line)) {
             let file = &module.files[line.file as usize];
             writeln!(out, "{}:{}  {}", file.base_name(), line.line, file.line(line.line).trim_start())?;
         }

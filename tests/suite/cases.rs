@@ -158,7 +158,11 @@ fn the_cases_have_every_reserved_word() {
 
 #[test]
 fn the_samples_pass_their_own_scenarios_the_same_each_time() {
-    for (name, said) in [("reactor", "Batch report: gloss enamel from R1"), ("dosing", "cycle 2 is done")] {
+    for (name, said) in [
+        ("reactor", "Batch report: gloss enamel from R1"),
+        ("dosing", "cycle 2 is done"),
+        ("conveyor", "a tin of 951 g is light"),
+    ] {
         let sample = repository().join("samples").join(name);
         let arguments = ["sim", sample.to_str().unwrap(), "--script", &format!("{}/scenario", sample.display())];
         let [first, second] = [(); 2].map(|()| Folder::with(&[]).run(&arguments));

@@ -29,7 +29,7 @@ impl Twins {
     fn new(folder: &str, plists: impl Iterator<Item = String>) -> Option<Twins> {
         let project = Project::open(folder).ok()?;
         let sims = [simulate(&project).ok()?, simulate(&project).ok()?];
-        let views = ["jobs", "job 1", "job 2", "job 3", "tags", "alarms"].map(str::to_owned).into_iter();
+        let views = ["jobs", "job 1", "job 2", "job 3", "tags", "alarms", "net main"].map(str::to_owned).into_iter();
         let views = views.chain(plists.map(|plist| format!("data export {plist}"))).collect();
         Some(Twins { project, folder: folder.to_owned(), sims, views })
     }
@@ -89,7 +89,7 @@ fn plists_in<'a>(texts: impl Iterator<Item = &'a String>) -> impl Iterator<Item 
 #[test]
 fn every_case_has_the_same_future_after_restarts() {
     let mut played = 0;
-    for case in cases(&["beat", "casl", "plant", "replace"]) {
+    for case in cases(&["beat", "casl", "ic", "plant", "replace"]) {
         let folder = case.unpack();
         if let Some(mut twins) = Twins::new(folder.path("").to_str().unwrap(), plists_in(case.files.values())) {
             twins.play(case.files.get("scenario").map_or("beat 8", String::as_str), 10);

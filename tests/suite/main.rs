@@ -5,6 +5,7 @@ mod command_line;
 mod diagnostics;
 mod feed;
 mod generated;
+mod ic;
 mod interop;
 mod limits;
 mod listings;

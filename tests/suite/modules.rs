@@ -21,7 +21,11 @@ impl Includes for Alone {
 }
 
 fn build(source: &str, optimise: Optimise) -> Result<Verified, String> {
-    let translation = translate(Language::Casl, SourceFile::new("main.casl", source), &mut Alone, optimise);
+    build_in(Language::Casl, "main.casl", source, optimise)
+}
+
+pub fn build_in(language: Language, name: &str, source: &str, optimise: Optimise) -> Result<Verified, String> {
+    let translation = translate(language, SourceFile::new(name, source), &mut Alone, optimise);
     translation.map(|translation| translation.module).map_err(|errors| errors.to_string())
 }
 
@@ -61,7 +65,7 @@ fn behaviour(module: &Verified, plant: &Folder, plain: bool) -> Option<Vec<Strin
 }
 
 /// Changes some bytes of a module's body, and gives it a checksum that matches.
-fn damaged(module: &Verified, damage: &[(Index, u8)]) -> Vec<u8> {
+pub fn damaged(module: &Verified, damage: &[(Index, u8)]) -> Vec<u8> {
     let bare = Module { files: vec![SourceFile::new("m", "")], ..Module::clone(module) };
     let mut body = envelope::MODULE.open(&envelope::MODULE.encode(&bare)).unwrap().to_vec();
     for (place, byte) in damage {
@@ -69,6 +73,17 @@ fn damaged(module: &Verified, damage: &[(Index, u8)]) -> Vec<u8> {
         *byte_there = if byte % 2 == 0 { *byte / 2 } else { byte_there.wrapping_add(*byte % 8).wrapping_sub(4) };
     }
     envelope::MODULE.seal(&body)
+}
+
+/// With pieces of itself copied over other places.
+pub fn shuffled(source: &str, cuts: &[(Index, Index, u8)]) -> String {
+    let mut source: Vec<char> = source.chars().chain(['\n']).collect();
+    for (to, from, length) in cuts {
+        let (to, from, length) = (to.index(source.len()), from.index(source.len()), usize::from(length % 12));
+        let piece: Vec<char> = source.iter().skip(from).take(length).copied().collect();
+        source.splice(to..(to + length / 2).min(source.len() - 1), piece);
+    }
+    source.into_iter().collect()
 }
 
 proptest! {
@@ -116,13 +131,8 @@ proptest! {
 
     #[test]
     fn a_damaged_source_translates_or_gets_located_errors(case in any::<Index>(), cuts in prop::collection::vec(any::<(Index, Index, u8)>(), 1..4)) {
-        let mut source: Vec<char> = case.get(&cases(&["casl", "beat"])).files["main.casl"].chars().chain(['\n']).collect();
-        for (to, from, length) in cuts {
-            let (to, from, length) = (to.index(source.len()), from.index(source.len()), usize::from(length % 12));
-            let piece: Vec<char> = source.iter().skip(from).take(length).copied().collect();
-            source.splice(to..(to + length / 2).min(source.len() - 1), piece);
-        }
-        if let Err(errors) = build(&String::from_iter(source), Optimise::Yes) {
+        let source = shuffled(&case.get(&cases(&["casl", "beat"])).files["main.casl"], &cuts);
+        if let Err(errors) = build(&source, Optimise::Yes) {
             prop_assert!(errors.contains("main.casl:") && !errors.contains("does not verify"), "{}", errors);
         }
     }

@@ -15,6 +15,7 @@ pub const PERIODS_US: [i64; 7] = [100, 1_000, 10_000, 100_000, 1_000_000, 10_000
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Net {
     pub nodes: Vec<Node>,
+    pub identities: Vec<Identity>,
     pub variables: Vec<Variable>,
     /// The variables that drive the tags of their names.
     pub outputs: Vec<u32>,
@@ -89,9 +90,18 @@ pub struct Variable {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Node {
     pub kind: NodeKind,
-    /// A node that has state is the same, after a load, as the one with its first key, or failing that its second.
-    pub keys: Option<[u64; 2]>,
+    /// Of one that has state: a load gives it that of the node with the same identity.
+    pub identity: Option<u32>,
     pub line: Line,
+}
+
+/// A definition, a call in that, and so on. Among those within the same one, it is after a load the one with its
+/// first key, or failing that its second.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Identity {
+    /// An earlier one.
+    pub within: Option<u32>,
+    pub keys: [u64; 2],
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

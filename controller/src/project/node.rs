@@ -6,6 +6,7 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
+use tactus_bytecode::net::Address;
 use tactus_bytecode::{Diagnostic, Diagnostics, Place, SourceFile};
 use tactus_vm::Millis;
 use toml::Spanned;
@@ -207,12 +208,27 @@ impl Node {
 
     pub fn entries(self) -> Read<Vec<Entry>> {
         match self.content {
-            Content::Table(entries) => Ok(entries),
+            Content::Table(entries) => Ok(entries.into_iter().flat_map(Entry::with_bit_addresses).collect()),
             Content::Cell(ref cell) => match DeValue::parse(cell.text.trim()) {
                 Ok(value) => convert(value, &|_| self.place.clone()).entries(),
                 Err(_) => Err(self.is_not("a table, as in { rate = { XV-101 = 30.0 } }")),
             },
             _ => Err(self.is_not("a table")),
+        }
+    }
+}
+
+impl Entry {
+    /// TOML takes `IX0.7` without quotes for the key 7 of a table IX0.
+    fn with_bit_addresses(self) -> Vec<Entry> {
+        match self.node.content {
+            Content::Table(bits)
+                if Address::of(&format!("{}.0", self.key.to_ascii_uppercase())).is_some()
+                    && bits.iter().any(|bit| bit.key.parse::<u32>().is_ok()) =>
+            {
+                bits.into_iter().map(|bit| Entry { key: format!("{}.{}", self.key, bit.key), ..bit }).collect()
+            }
+            _ => vec![self],
         }
     }
 }

@@ -111,8 +111,10 @@ impl<'a> Linker<'a> {
             Attribute::Inse | Attribute::Auto => spec.kind == TagKind::Loop,
             other => ATTRIBUTES.contains(&other),
         };
-        let refusal =
-            || Diagnostic::error(format!("a net cannot read {attribute} of {}, a {} tag", spec.name, spec.kind)).into();
+        let refusal = || {
+            Diagnostic::error(format!("a net cannot read {attribute} of {}, whose kind is {}", spec.name, spec.kind))
+                .into()
+        };
         Some(has.then_some(Source::Tag(tag, attribute)).ok_or_else(refusal))
     }
 

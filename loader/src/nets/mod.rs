@@ -31,12 +31,15 @@ fn tag_for(name: &str, address: Address) -> TagDefinition {
     TagDefinition { spec, links: Default::default() }
 }
 
-/// Each variable that it assigns, with that assignment less its layout.
+/// Each variable that it assigns, with that assignment and those of the function blocks in it, less their layout.
 fn definitions(named: Named<'_>) -> BTreeMap<&str, String> {
-    let assigned = named.net.variables.iter().filter(|variable| variable.own).chain(named.outputs());
-    let text =
-        |variable| named.place(variable).map(|place| place.text().split_whitespace().collect()).unwrap_or_default();
-    assigned.map(|variable| (&*variable.name, text(variable))).collect()
+    let mut found = BTreeMap::<&str, String>::new();
+    for variable in named.net.variables.iter().filter(|variable| variable.own).chain(named.outputs()) {
+        let outermost = variable.name.split_once('/').map_or(&*variable.name, |(first, _)| first);
+        let text = found.entry(outermost).or_default();
+        named.place(variable).iter().for_each(|place| text.extend(place.text().split_whitespace()));
+    }
+    found
 }
 
 fn outputs(machine: &Machine) -> BTreeMap<TagId, i32> {

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
-use tactus_bytecode::net::{NodeKind, Pace, Signal};
+use tactus_bytecode::net::{Net, Node, NodeKind, Pace, Signal};
 
 use super::circuit::{Circuit, Part, Work};
 use super::settle::Mode;
@@ -22,22 +22,32 @@ pub struct NetChange {
     parts: Vec<Option<(usize, bool)>>,
 }
 
-/// Each node of `new` with the one of `old` that has its key. The better key is tried on all before the other.
-fn matching_nodes(old: &Part, new: &Part) -> BTreeMap<usize, usize> {
-    let (mut found, mut taken) = (BTreeMap::new(), HashSet::new());
-    for which in 0..2 {
-        let keyed = |part: &Part| -> Vec<(u64, usize)> {
-            part.net.nodes.iter().enumerate().filter_map(|(at, node)| Some((node.keys?[which], at))).collect()
-        };
-        let before: HashMap<u64, usize> = keyed(old).into_iter().collect();
-        for (key, at) in keyed(new) {
-            if let Some(&was) = before.get(&key).filter(|was| !found.contains_key(&at) && !taken.contains(*was)) {
-                taken.insert(was);
+/// Each identity of `new` with the one of `old` that it is. The better key is tried on all its siblings before the other.
+fn matching_identities(old: &Net, new: &Net) -> HashMap<u32, u32> {
+    let keyed =
+        (0..).zip(&old.identities).flat_map(|(at, it)| [0, 1].map(|which| ((it.within, which, it.keys[which]), at)));
+    let (before, mut siblings): (HashMap<_, u32>, BTreeMap<Option<u32>, Vec<u32>>) = (keyed.collect(), BTreeMap::new());
+    (0..).zip(&new.identities).for_each(|(at, it)| siblings.entry(it.within).or_default().push(at));
+    let (mut found, mut taken) = (HashMap::new(), HashSet::new());
+    for (within, siblings) in siblings {
+        let Some(within) = within.map_or(Some(None), |it| found.get(&it).copied().map(Some)) else { continue };
+        for (which, &at) in [0, 1].into_iter().flat_map(|which| siblings.iter().map(move |at| (which, at))) {
+            let was = before.get(&(within, which, new.identities[at as usize].keys[which]));
+            if let Some(&was) = was.filter(|was| !found.contains_key(&at) && taken.insert(**was)) {
                 found.insert(at, was);
             }
         }
     }
     found
+}
+
+/// Each node of `new` with the one of `old` that has its identity.
+fn matching_nodes(old: &Net, new: &Net) -> Vec<(usize, usize)> {
+    let identities = matching_identities(old, new);
+    let before: HashMap<u32, usize> =
+        old.nodes.iter().enumerate().filter_map(|(at, it)| Some((it.identity?, at))).collect();
+    let was = |node: &Node| before.get(identities.get(&node.identity?)?).copied();
+    new.nodes.iter().enumerate().filter_map(|(at, node)| Some((at, was(node)?))).collect()
 }
 
 impl NetChange {
@@ -70,7 +80,7 @@ impl NetChange {
 
     fn carry_part(&mut self, [old, new]: [&Circuit; 2], [before, part]: [&Part; 2]) {
         let mut values: BTreeMap<u32, Signal> = BTreeMap::new();
-        for (node, was) in matching_nodes(before, part) {
+        for (node, was) in matching_nodes(&before.net, &part.net) {
             let (unit, was) = (part.signals[node].node, before.signals[was]);
             match (new.units[unit as usize].work, old.units[was.node as usize].work) {
                 (Work::Master(master), Work::Master(was)) => self.masters.push((master, was)),
@@ -90,7 +100,7 @@ impl NetChange {
                 new.nodes[unit as usize].checked_sub(part.first).and_then(|node| part.net.nodes.get(node as usize));
             let has_state = own.is_some_and(|node| match node.kind {
                 // The name of a function block's copy may have been that of another.
-                _ if node.keys.is_some() && variable.name.contains('/') => false,
+                _ if node.identity.is_some() && variable.name.contains('/') => false,
                 NodeKind::Slave | NodeKind::Compute(..) => true,
                 NodeKind::Master(_) => false,
                 _ => new.units[unit as usize].holds,

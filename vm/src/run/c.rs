@@ -39,9 +39,10 @@ fn formatted(style: &str, width: i32, precision: i32, item: &Value) -> Result<St
 }
 
 impl Run<'_> {
-    fn characters(&self, array: Arg) -> Result<Value, Fault> {
+    fn characters(&self, array: Arg, row: i32, len: usize) -> Result<Value, Fault> {
         let mut bytes = Vec::new();
-        for item in self.values(&[array]).take(limits::TEXT_BYTES / 3) {
+        let before = (row.max(1) as usize - 1).saturating_mul(len);
+        for item in self.values(&[array]).skip(before).take(len.min(limits::TEXT_BYTES / 3)) {
             match item? {
                 Value::Int(byte) if byte != 0 => bytes.push(byte as u8),
                 _ => break,
@@ -71,7 +72,9 @@ impl Run<'_> {
                 let value = self.machine.signal_for_c(self.program, n);
                 (to, word(value.ok_or_else(|| Fault::new(ErrorCode::Value, "the net has no such signal"))?))
             }
-            Op::Characters { to, array } => return self.write(to, self.characters(array)?).map(|()| Flow::Go),
+            Op::Characters { to, array, row, len } => {
+                return self.write(to, self.characters(array, int(row), len as usize)?).map(|()| Flow::Go);
+            }
             Op::Format { style, width, precision, item } => {
                 let style = self.read(style)?.into_text();
                 let text = formatted(&style, self.whole(width)?, self.whole(precision)?, &self.read(item)?)?;

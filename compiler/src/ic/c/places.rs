@@ -14,6 +14,11 @@ use crate::ic::whole::{BOOL, INT};
 use crate::ir::{Expr, Input, Place, Step};
 use crate::report::{Outcome, Reported};
 
+fn characters(array: Place, row: Expr, len: u32) -> Typed {
+    let inputs = vec![Input::Value(Expr::Load(array)), Input::Value(row), Input::raw(len)];
+    Typed { expr: Expr::Compute(Type::Text, Opcode::Characters, inputs), ty: CType::Text }
+}
+
 impl Lower<'_> {
     fn undeclared(&mut self, name: &Name) -> Reported {
         let of_c = self.c.body.scopes.iter().chain([&self.c.globals]).flat_map(|scope| scope.keys().cloned());
@@ -38,6 +43,7 @@ impl Lower<'_> {
         }
     }
 
+    /// An item; or a row of characters, with its length and its place among the rows.
     /// Each subscript is checked against its own length.
     fn item(&mut self, expr: &ast::Expr) -> Outcome<Stored> {
         let (mut inner, mut subscripts) = (expr, Vec::new());
@@ -49,7 +55,8 @@ impl Lower<'_> {
             self.c_value(inner)?;
             return Err(self.report.error_with(inner.origin, "only an array takes a subscript", USE_A_LIBRARY));
         };
-        if subscripts.len() != array.lengths.len() {
+        let lengths: Rc<[u32]> = array.lengths.get(subscripts.len()..).unwrap_or(&[0, 0]).into();
+        if lengths.len() > usize::from(array.ty.bytes() == 1) {
             return Err(self.report.error(expr.origin, format!("this array takes {} subscripts", array.lengths.len())));
         }
         let mut place: Option<Expr> = None;
@@ -67,19 +74,22 @@ impl Lower<'_> {
                 Some(self.kept(rows.into_iter().fold(from_one, |at, rows| operation(WholeOperation::Add, rows, at))));
         }
         let place = Place::Item(array.place.into(), place.expect("it has a subscript").into());
-        Ok(Stored { place, lengths: Rc::default(), ..array })
+        Ok(Stored { place, lengths, ..array })
     }
 
     /// Of a name, or of an item of an array.
     pub(super) fn load(&mut self, expr: &ast::Expr) -> Outcome<Typed> {
         let Some(name) = expr.name() else {
-            return self.item(expr).map(|it| Typed { expr: Expr::Load(it.place), ty: it.ty });
+            return self.item(expr).map(|Stored { place, ty, lengths, .. }| match (place, lengths.first()) {
+                (Place::Item(array, row), Some(&len)) => characters(*array, *row, len),
+                (place, _) => Typed { expr: Expr::Load(place), ty },
+            });
         };
         let (expr, ty) = match self.c_symbol(&name.text) {
             Some(Symbol::Constant(number)) => return Ok(Typed::number(number)),
             Some(Symbol::Variable(Stored { place, ty, lengths, .. })) if lengths.is_empty() => (Expr::Load(place), ty),
             Some(Symbol::Variable(Stored { place, ty, lengths, .. })) if ty.bytes() == 1 && lengths.len() == 1 => {
-                (Expr::Compute(Type::Text, Opcode::Characters, vec![Input::Value(Expr::Load(place))]), CType::Text)
+                return Ok(characters(place, Expr::int(1), lengths[0]));
             }
             Some(_) => {
                 let message = format!("`{}` by itself is a pointer, and pointers are not supported", name.text);

@@ -11,7 +11,7 @@ mod variables;
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
-use tactus_bytecode::net::{Action, Node, NodeKind, Signal, SignalType, Trigger};
+use tactus_bytecode::net::{Action, Identity, Node, NodeKind, Signal, SignalType, Trigger};
 use tactus_bytecode::{Span, limits};
 
 use super::ast::{Block, Call, Class, Expr, ExprKind, Item, Statement, StatementKind};
@@ -25,6 +25,8 @@ use variables::Variable;
 #[derive(Default)]
 pub(super) struct Builder {
     nodes: Vec<Node>,
+    /// Each with its number.
+    identities: HashMap<Identity, u32>,
     constants: HashMap<i32, Signal>,
     i_clock: Option<Signal>,
     variables: Vec<Variable>,
@@ -53,15 +55,15 @@ pub(super) struct Builder {
 #[derive(Clone, Default)]
 struct Path {
     text: String,
-    /// By the very text of each call on the way, and by its place among its like.
-    keys: [u64; 2],
+    /// For each step: by the very text of a call, and by its place among its like.
+    keys: Vec<[u64; 2]>,
     counts: HashMap<u64, u32>,
 }
 
 impl Path {
     fn with(&self, text: &str, keys: [&str; 2]) -> Path {
         let text = if self.text.is_empty() { text.to_owned() } else { format!("{}/{text}", self.text) };
-        Path { text, keys: [0, 1].map(|n| hash(self.keys[n], keys[n])), counts: HashMap::new() }
+        Path { text, keys: [&self.keys[..], &[keys.map(|key| hash(0, key))]].concat(), counts: HashMap::new() }
     }
 
     fn named(&self, name: &str) -> Path {
@@ -78,7 +80,11 @@ impl Path {
 
 impl Lower<'_> {
     fn node(&mut self, kind: NodeKind, path: Option<&Path>, origin: Origin) -> Signal {
-        self.net.nodes.push(Node { kind, keys: path.map(|path| path.keys), line: self.report.line(origin) });
+        let identity = path.into_iter().flat_map(|path| &path.keys).fold(None, |within, &keys| {
+            let next = self.net.identities.len() as u32;
+            Some(*self.net.identities.entry(Identity { within, keys }).or_insert(next))
+        });
+        self.net.nodes.push(Node { kind, identity, line: self.report.line(origin) });
         Signal::of(self.net.nodes.len() as u32 - 1)
     }
 

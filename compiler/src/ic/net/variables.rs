@@ -50,6 +50,12 @@ fn built_in(name: &str) -> Option<(NodeKind, SignalType, Role)> {
     }
 }
 
+fn in_order<T>(numbered: std::collections::HashMap<T, u32>) -> Vec<T> {
+    let mut all = Vec::from_iter(numbered);
+    all.sort_by_key(|(_, number)| *number);
+    all.into_iter().map(|(it, _)| it).collect()
+}
+
 impl Lower<'_> {
     /// A local one has its block's path.
     pub(super) fn new_variable(&mut self, name: &Name, ty: SignalType, role: Role, is_local: bool) -> usize {
@@ -387,12 +393,11 @@ impl Lower<'_> {
         };
         let outputs =
             (0..).zip(&own.variables).filter(|(_, it)| is_outside(it) && it.assigned.is_some()).map(|(at, _)| at);
-        let (mut read_by_c, mut uses) = (Vec::from_iter(own.read_by_c), own.uses);
-        read_by_c.sort_by_key(|(_, number)| *number);
+        let mut uses = own.uses;
         uses.sort_unstable();
         uses.dedup();
-        let (variables, read_by_c) =
-            (own.variables.iter().map(variable).collect(), read_by_c.into_iter().map(|(it, _)| it).collect());
-        Net { nodes: own.nodes, variables, outputs: outputs.collect(), read_by_c, ends, uses }
+        let (identities, read_by_c) = (in_order(own.identities), in_order(own.read_by_c));
+        let variables = own.variables.iter().map(variable).collect();
+        Net { nodes: own.nodes, identities, variables, outputs: outputs.collect(), read_by_c, ends, uses }
     }
 }
