@@ -128,7 +128,9 @@ fn a_steady_beat_allocates_nothing() {
         std::thread::sleep(std::time::Duration::from_millis(1 << power));
         (ON_THE_HEARTBEAT.load(Ordering::Relaxed) - before, rounds() - first)
     });
-    assert_eq!(stretches.filter(|(_, rounds)| *rounds >= 20).nth(1).unwrap().0, 0);
+    // The errand channel allocates when the thread first sleeps on it, which on a busy machine may be much later.
+    let mut counts = stretches.filter(|(_, rounds)| *rounds >= 20).map(|(count, _)| count).skip(1).take(3);
+    assert!(counts.any(|count| count == 0));
     assert!(ON_THE_HEARTBEAT.load(Ordering::Relaxed) > 0, "the heartbeat thread is not being counted");
     assert_eq!(plant.command("get JOB(1).ERROR", "").unwrap().text, "0");
 }

@@ -28,3 +28,8 @@ export function useCell<T>(cell: Cell<T>): T {
   }, [cell]);
   return cell.value;
 }
+
+/** As `useState`, for what is still to be so when the view is opened again. */
+export function useKept<T>(cell: Cell<T>): [T, (value: T) => void] {
+  return [useCell(cell), (value: T) => cell.set(value)];
+}

@@ -1,6 +1,6 @@
 // Numbers, times and values as they are shown.
 
-import type { Value } from "./api/replies";
+import type { Span, Value } from "./api/replies";
 
 export function counted(count: number, noun: string): string {
   return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
@@ -33,7 +33,7 @@ export function secondsOf(time: string): number {
 }
 
 /** A measurement, to a thousandth of its range if it has one, so that its width is steady. */
-export function reading(value: number | null, [low, high]: [number | null, number | null]): string {
+export function reading(value: number | null, [low, high]: Span): string {
   if (value === null) return "?";
   const span = low === null || high === null ? 0 : high - low;
   if (!(span > 0 && span < 1e9)) return String(Number(value.toPrecision(6)));
@@ -46,4 +46,22 @@ export function shown(value: Value): string {
 
 export function baseName(path: string): string {
   return path.slice(path.lastIndexOf("/") + 1);
+}
+
+/** A number as it was typed, with a point for its decimal comma. One that could be thousands keeps it. */
+export function withPoint(typed: string): string {
+  const isDecimal = /^\s*[+-]?\d*,\d+(e[+-]?\d+)?\s*$/i.test(typed) && !/^\s*[+-]?[1-9]\d{0,2},\d{3}\s*$/.test(typed);
+  return isDecimal ? typed.replace(",", ".") : typed;
+}
+
+/** Fails with what is wrong, and never guesses. */
+export function numberOf(typed: string, [low, high]: Span = [null, null]): number {
+  const text = withPoint(typed).trim();
+  const number = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text) ? Number(text) : Number.NaN;
+  if (text.includes(",")) throw new Error(`${text} could be read in two ways. Write it with a point, or no comma.`);
+  if (!Number.isFinite(number)) throw new Error(`“${text}” is not a number, such as 12 or 0.5.`);
+  if (low !== null && high !== null && (number < Math.min(low, high) || number > Math.max(low, high))) {
+    throw new Error(`${number} is outside its range, ${low} to ${high}.`);
+  }
+  return number;
 }

@@ -2,7 +2,7 @@
 
 import { writeFileSync } from "node:fs";
 import { expect } from "@playwright/test";
-import { agree, button, downloaded, logInAs, panel, test, view, visit } from "./plant";
+import { agree, button, downloaded, logInAs, openRunning, panel, test, view, visit } from "./plant";
 
 const RINSE = `INCLUDE "reactor.inc"
 SEQNUM
@@ -17,6 +17,9 @@ ENDSEQ
 test("a sequence is written, mended, loaded and started with its PLIST", async ({ page, plant }) => {
   await view(page, "Change");
   await button(page, "New…").click();
+  await page.getByLabel("Name").fill("Batch");
+  await button(page, "Create").click();
+  await expect(page.getByRole("dialog").getByRole("alert")).toContainText("is running");
   await page.getByLabel("Name").fill("rinse");
   await agree(page, "Create");
   await page.getByLabel("Text of rinse.casl").fill(RINSE.replace("R.NAME", "R.NAEM"));
@@ -24,12 +27,14 @@ test("a sequence is written, mended, loaded and started with its PLIST", async (
   await expect(panel(page, "Load").getByRole("alert")).toContainText("rinse.casl:6");
 
   await page.getByLabel("Text of rinse.casl").fill(RINSE);
+  await expect(panel(page, "Load").getByRole("alert")).toHaveCount(0);
   await page.getByLabel("On trial").uncheck();
   await expect(button(page, "Load…")).toBeDisabled();
   await button(page, "Show the plan").click();
   await expect(panel(page, "The plan")).toContainText(/added +RINSE/);
   await expect(panel(page, "Difference")).toContainText("Taken from the running plant: reactor.inc");
   expect(await downloaded(page, "Save a copy")).toBe(RINSE);
+  await expect(panel(page, "Source")).not.toContainText("(edited)");
   await button(page, "Load…").click();
   expect(plant.json("status").generation).toBe(1);
   await agree(page, "Load");
@@ -54,7 +59,7 @@ test("a recipe is replaced in the middle of a batch, which ends as it began", as
   // However slow this machine is, the batch is not over before the load.
   plant.run("hold 1");
   await view(page, "Change");
-  await page.locator("input[type=file]").setInputFiles(plant.path("gloss/recipe.casl"));
+  await page.getByLabel("Open files…").setInputFiles(plant.path("gloss/recipe.casl"));
   await button(page, "Show the plan").click();
   await expect(panel(page, "The difference")).toContainText('+RECIPE(1) = "gloss enamel"');
   await expect(panel(page, "The plan")).toContainText("METHOD finishes on the old code");
@@ -94,7 +99,7 @@ test("a recipe is replaced in the middle of a batch, which ends as it began", as
 
 test("a plan is void once someone else has loaded, and a load is rolled back", async ({ page, plant }) => {
   await view(page, "Change");
-  await page.getByLabel("Open a running source").selectOption("recipe");
+  await openRunning(page, "recipe");
   await page.getByLabel("Text of recipe.casl").fill(plant.read("recipe.casl").replace("COOL(50)", "COOL(40)"));
   await button(page, "Show the plan").click();
   await button(page, "Load on trial…").click();
@@ -117,7 +122,7 @@ test("a plant file is loaded with the modules that are running", async ({ page, 
   plant.run("load gloss/recipe.casl");
   writeFileSync(plant.path("plant.toml"), `${plant.read("plant.toml")}\n[tags.NEW]\nkind = "digital"\n`);
   await view(page, "Change");
-  await page.locator("input[type=file]").setInputFiles(plant.path("plant.toml"));
+  await page.getByLabel("Open files…").setInputFiles(plant.path("plant.toml"));
   await button(page, "Show the plan").click();
   await expect(panel(page, "The difference")).toContainText("+[tags.NEW]");
   await button(page, "Load on trial…").click();
@@ -137,7 +142,7 @@ test("a source is read as an editor may have saved it", async ({ page, plant }) 
   await view(page, "Change");
   for (const [at, bytes] of saved.entries()) {
     await page
-      .locator("input[type=file]")
+      .getByLabel("Open files…")
       .setInputFiles({ name: `my recipe (${at}).casl`, mimeType: "", buffer: Buffer.from(bytes) });
     await expect(page.getByLabel(`Text of my recipe (${at}).casl`)).toHaveValue(text);
     await page.getByLabel("Module").fill("recipe");
@@ -152,7 +157,8 @@ test("an engineer's edits of a recipe are one load, which can wait for a batch t
   await page.getByLabel("RECIPE(1).WATER").fill("lots");
   await button(page, "Apply…").click();
   await expect(page.getByRole("alert")).toContainText("RECIPE(1).WATER");
-  await page.getByLabel("RECIPE(1).WATER").fill("350.5");
+  await expect(page.getByRole("alert")).not.toContainText("csv");
+  await page.getByLabel("RECIPE(1).WATER").fill("350,5");
   plant.run("hold 1");
   plant.run("divert 1 UNSAFE");
   await page.getByLabel("Wait until").fill("1:TOP");
@@ -160,7 +166,12 @@ test("an engineer's edits of a recipe are one load, which can wait for a batch t
   await expect(panel(page, "The plan")).toContainText("400.0 -> 350.5");
   await agree(page, "Load");
   await expect(panel(page, "LOAD WAITING")).toBeVisible();
-  await expect(page.getByLabel("RECIPE(1).WATER")).toHaveValue("400");
+  plant.run("cancel");
+  await expect(panel(page, "LOAD WAITING")).toHaveCount(0);
+  await expect(panel(page, "RECIPE")).toContainText("2 edits, not yet in the plant");
+  await button(page, "Apply…").click();
+  await agree(page, "Load");
+  await expect(panel(page, "RECIPE")).toContainText("now 400");
 
   plant.run("divert 1 TOP");
   await expect(page.getByLabel("RECIPE(1).WATER")).toHaveValue("350.5");
@@ -181,6 +192,8 @@ test("an operator sets a recipe's values, and cannot load", async ({ page, plant
   await page.getByLabel("RECIPE(1).SOAK").fill("9");
   await expect(button(page, "Import CSV…")).toBeDisabled();
   await button(page, "Apply…").click();
+  plant.run("set RECIPE.SOAK 77");
+  await expect(panel(page, "The new values")).toContainText("CHANGED SINCE 77 → 9");
   await agree(page, "Set");
   expect([plant.run("get RECIPE.NAME"), plant.run("get RECIPE.SOAK")]).toEqual(["", "9"]);
 });

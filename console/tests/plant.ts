@@ -29,10 +29,10 @@ export class Plant {
   }
 
   /** Again, it listens where it did before. */
-  async start() {
+  async start(...options: string[]) {
     const args = ["run", ".", "--state", "state", "--listen", this.link ? new URL(this.link).host : "127.0.0.1:0"];
     const env = { ...process.env, XDG_STATE_HOME: this.folder, JOURNAL_STREAM: undefined };
-    this.child = spawn(TACTUS, args, { cwd: this.folder, env, stdio: ["ignore", "ignore", "pipe"] });
+    this.child = spawn(TACTUS, [...args, ...options], { cwd: this.folder, env, stdio: ["ignore", "ignore", "pipe"] });
     let said = "";
     this.link = await new Promise((found, fail) => {
       this.child.on("error", fail).on("exit", () => fail(new Error(said)));
@@ -135,4 +135,13 @@ export async function logInAs(page: Page, plant: Plant, role: string) {
 export async function downloaded(page: Page, name: string) {
   const [download] = await Promise.all([page.waitForEvent("download"), button(page, name).click()]);
   return readFileSync(await download.path(), "utf8");
+}
+
+export async function openRunning(page: Page, name: string) {
+  await page.getByLabel("Running source").selectOption(name);
+  await button(page, "Open").click();
+}
+
+export function file(name: string, text: string) {
+  return { name, mimeType: "", buffer: Buffer.from(text) };
 }

@@ -9,6 +9,7 @@ const VIEWS = {
   "job/1": "Dialogue",
   "plant/TIC-101": "Faceplate of TIC-101",
   "plant/XV-101": "Faceplate of XV-101",
+  nets: "Logic",
   "trends/TIC-101": "Trends",
   alarms: "Alarms",
   log: "Log",

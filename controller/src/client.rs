@@ -132,7 +132,7 @@ impl Client {
             files: Some(files.collect()),
             password,
             current_password,
-            generation: None,
+            ..Body::default()
         };
         self.reply(self.post(COMMANDS, &body)?)
     }

@@ -1,6 +1,6 @@
 //! One plant under control, on either clock. Commands come in here, from whichever thread.
 
-use std::hash::Hasher;
+use std::hash::{BuildHasher, Hasher, RandomState};
 use std::sync::Arc;
 
 use crossbeam_channel::Sender;
@@ -13,6 +13,7 @@ use tactus_vm::plant::TagNames;
 use tactus_vm::{Machine, Millis, Now, Program};
 
 use crate::access::Access;
+use crate::command::Steps;
 use crate::core::Core;
 use crate::entries::Kind;
 use crate::journal::{Journal, Output};
@@ -38,6 +39,9 @@ pub(crate) struct Controller {
     pub keeper: Option<Keeper>,
     pub access: Access,
     pub trends: Mutex<Trends>,
+    pub steps: Mutex<Steps>,
+    /// On the wall clock, it differs at each start. It is added to every stamp that a client is given.
+    pub boot: u64,
     /// The plant file that it was started on, or the one source.
     pub path: String,
     zone: Option<TimeZone>,
@@ -66,6 +70,11 @@ pub(crate) struct Names {
     pub tags: Arc<TagNames>,
 }
 
+/// Small enough that, with a stamp added, it is exact in a double: that is all that some readers of JSON have.
+fn random_boot() -> u64 {
+    RandomState::new().hash_one(jiff::Timestamp::now()) >> 13
+}
+
 impl Controller {
     pub fn assemble(mut core: Core, settings: Settings, around: Surroundings) -> Controller {
         let Surroundings { path, outputs, zone, field, store } = around;
@@ -81,6 +90,8 @@ impl Controller {
             journal: Mutex::new(Journal::new(Arc::clone(&settings), outputs, last_entry)),
             access: Access::new(accounts.unwrap_or_default()),
             trends: Mutex::default(),
+            steps: Mutex::default(),
+            boot: if zone.is_some() { random_boot() } else { 0 },
             scanner,
             settings,
             keeper,

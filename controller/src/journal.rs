@@ -7,14 +7,16 @@ use crossbeam_channel::Sender;
 use serde::{Deserialize, Serialize};
 use tactus_hal::Notice;
 use tactus_loader::job_ranges;
-use tactus_vm::{Event, Generation, Happened, JobNo, MessageKind, Now, Outbox, TagId, Text};
+use tactus_vm::{Event, Generation, Happened, JobNo, MessageKind, Millis, Now, Outbox, TagId, Text};
 
 use crate::alarms::{Alarms, Cause, SavedAlarms};
 use crate::entries::{Entries, Entry, Kind};
 use crate::project::{Settings, Stream};
 
 /// The end of a job's text that is kept, to show with its next question.
-const PROMPT_BYTES: usize = 400;
+const PROMPT_BYTES: usize = 1_000;
+/// Lines that a job wrote this long before its next text are no part of the same prompt.
+const PROMPT_PAUSE: Millis = Millis(2_000);
 /// Of the controller's own alarms.
 const ALARM_PRIORITY: u8 = 7;
 
@@ -57,8 +59,8 @@ pub(crate) struct Journal {
     /// By job: what it has written since it last asked, and what it had written then.
     written: BTreeMap<JobNo, String>,
     prompts: BTreeMap<JobNo, String>,
-    /// By job: how many questions it has asked since the controller started.
-    asked: BTreeMap<JobNo, u64>,
+    /// By job: when it last wrote, since it last asked.
+    written_at: BTreeMap<JobNo, Millis>,
     /// The newest code that has faulted, and the first job that did, unless that was a net.
     pub newest_fault: Option<(Generation, Option<JobNo>)>,
     /// Outputs that were thrown away because the printer or the store was behind.
@@ -75,7 +77,7 @@ impl Journal {
             alarms: Alarms::default(),
             written: BTreeMap::new(),
             prompts: BTreeMap::new(),
-            asked: BTreeMap::new(),
+            written_at: BTreeMap::new(),
             newest_fault: None,
             lost: 0,
             outputs,
@@ -128,11 +130,12 @@ impl Journal {
 
     /// The last line that a job wrote before it asked.
     pub fn prompt(&self, job: JobNo) -> &str {
-        self.prompts.get(&job).map_or("", String::as_str)
+        self.prompts.get(&job).and_then(|all| all.lines().last()).unwrap_or("").trim()
     }
 
-    pub fn questions_of(&self, job: JobNo) -> u64 {
-        self.asked.get(&job).copied().unwrap_or(0)
+    /// The lines that it wrote with that one, such as a menu.
+    pub fn preamble(&self, job: JobNo) -> &str {
+        self.prompts.get(&job).and_then(|all| all.rsplit_once('\n')).map_or("", |(before, _)| before.trim_end())
     }
 
     fn put_out(&mut self, output: Output) {
@@ -182,15 +185,15 @@ impl Journal {
                     if let Some(job) = job
                         && !matches!(self.settings.streams.get(&stream), Some(Stream::File(_)))
                     {
-                        self.note_written(job, text);
+                        self.note_written(job, event.at.elapsed, text);
                     }
                     self.put_out(Output::Text { stream, text: text.to_owned(), flush });
                 }
                 (&Happened::Cursor { stream, x, y }, _) => self.put_out(Output::Cursor { stream, x, y }),
                 (&Happened::Question { stream }, Some(job)) => {
-                    *self.asked.entry(job).or_default() += 1;
+                    self.written_at.remove(&job);
                     let written = self.written.remove(&job).unwrap_or_default();
-                    self.prompts.insert(job, written.trim_end().lines().last().unwrap_or("").trim().to_owned());
+                    self.prompts.insert(job, written.trim_end().trim_start_matches('\n').to_owned());
                     self.put_out(Output::Question { stream, job });
                 }
                 (&Happened::Moved { to }, Some(job)) => {
@@ -214,8 +217,11 @@ impl Journal {
         }
     }
 
-    fn note_written(&mut self, job: JobNo, text: &str) {
+    fn note_written(&mut self, job: JobNo, at: Millis, text: &str) {
         let written = self.written.entry(job).or_default();
+        if self.written_at.insert(job, at).is_some_and(|before| at - before > PROMPT_PAUSE) && !text.trim().is_empty() {
+            written.drain(..written.rfind('\n').map_or(0, |end| end + 1));
+        }
         written.push_str(&text[text.ceil_char_boundary(text.len().saturating_sub(PROMPT_BYTES))..]);
         written.drain(..written.ceil_char_boundary(written.len().saturating_sub(PROMPT_BYTES)));
     }

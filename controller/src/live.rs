@@ -228,6 +228,7 @@ fn supervise(controller: &Controller, notices: &Receiver<Notice>, stopped: &Atom
             controller.journal().notice(now, notice);
         }
         controller.report_store();
+        controller.follow_steps();
         // By now the scanner has raised again each alarm from before the restart whose cause is still there.
         if carrying
             && begun.elapsed() > CARRY_ALARMS

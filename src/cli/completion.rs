@@ -1,7 +1,7 @@
 //! Tab at the prompt. The grammar says what kind of word comes next, and the controller which there are.
 
 use clap::{Arg, CommandFactory};
-use rustyline::completion::{Completer, FilenameCompleter, Pair};
+use rustyline::completion::{Completer, Pair};
 use rustyline::{Context, Helper};
 use serde_json::Value as Json;
 use tactus_bytecode::Attribute;
@@ -47,6 +47,42 @@ fn next_argument<'a>(command: &'a clap::Command, words: &[&'a str]) -> (Option<&
     (option.or_else(|| command.get_positionals().nth(operands.len())).or(repeated), operands)
 }
 
+/// Where each word starts, with the one that is being typed, which may be empty. Spaces in quotes end none.
+fn word_starts(line: &str) -> Vec<usize> {
+    let (mut starts, mut quoted, mut escaped) = (vec![0], false, false);
+    for (at, c) in line.char_indices() {
+        match c {
+            _ if std::mem::take(&mut escaped) => {}
+            '\\' => escaped = quoted,
+            '"' => quoted = !quoted,
+            ' ' if !quoted => starts.push(at + 1),
+            _ => {}
+        }
+    }
+    starts
+}
+
+/// In the quotes that a command takes, if any of them needs those. A folder's are left open.
+fn files(begun: &str) -> Vec<Pair> {
+    let typed = begun.trim_matches('"').replace("\\\"", "\"");
+    let (folder, start) = typed.split_at(typed.rfind('/').map_or(0, |at| at + 1));
+    let entries = std::fs::read_dir(if folder.is_empty() { "." } else { folder }).into_iter().flatten().flatten();
+    let named =
+        entries.filter_map(|it| Some(it.file_name().into_string().ok()? + if it.path().is_dir() { "/" } else { "" }));
+    let mut names: Vec<String> = named.filter(|name| name.starts_with(start) && printable(name) == **name).collect();
+    names.sort();
+    let is_plain = |name: &String| !format!("{folder}{name}").contains([' ', '"', '(', ')']);
+    let in_quotes = begun.starts_with('"') || !names.iter().all(is_plain);
+    let pair = |name: String| {
+        let (path, end) = (format!("{folder}{name}"), if name.ends_with('/') { "" } else { "\"" });
+        Pair {
+            replacement: if in_quotes { format!("\"{}{end}", path.replace('"', "\\\"")) } else { path },
+            display: name,
+        }
+    };
+    names.into_iter().map(pair).collect()
+}
+
 impl Completion {
     fn ask(&self, words: &[&str], path: &[&str]) -> Vec<String> {
         let line = line_of(&words.iter().map(|&word| word.to_owned()).collect::<Vec<String>>());
@@ -55,6 +91,14 @@ impl Completion {
 
     fn tags(&self, begun: &str) -> Vec<String> {
         self.ask(&["tags", "--limit", MOST, "--", begun], &["tags", "name"])
+    }
+
+    fn nets(&self) -> Vec<String> {
+        self.ask(&["nets"], &["nets", "name"])
+    }
+
+    fn variables(&self, net: &str, begun: &str) -> Vec<String> {
+        self.ask(&["net", "--limit", MOST, "--", net, begun], &["variables", "name"])
     }
 
     fn plists(&self) -> Vec<String> {
@@ -80,15 +124,17 @@ impl Completion {
     /// Of `get` and its like.
     fn names(&self, begun: &str) -> Vec<String> {
         let Some((holder, _)) = begun.rsplit_once('.') else {
-            return [self.tags(begun), self.instances(begun), ["JOB(", "EVENT("].map(str::to_owned).into()].concat();
+            let nets = self.nets().into_iter().map(|net| net + ".").collect();
+            return [self.tags(begun), self.instances(begun), nets, ["JOB(", "EVENT("].map(str::to_owned).into()]
+                .concat();
         };
         let (name, number) = holder.trim_end_matches(')').split_once('(').unwrap_or((holder, ""));
         let parts = match holder.contains('.') {
             false if name.eq_ignore_ascii_case("job") => {
                 [OF_A_JOB.map(str::to_owned).into(), self.ask(&["job", number], &["calls", "variables"])].concat()
             }
-            false if self.ask(&["nets"], &["nets", "name"]).iter().any(|net| net.eq_ignore_ascii_case(holder)) => {
-                self.ask(&["net", holder, "--limit", MOST, "--", &begun[holder.len() + 1..]], &["variables", "name"])
+            false if self.nets().iter().any(|net| net.eq_ignore_ascii_case(holder)) => {
+                self.variables(holder, &begun[holder.len() + 1..])
             }
             false if self.plists().contains(&name.to_uppercase()) => {
                 self.ask(&["plist", name, "--limit", "0"], &["columns", "name"])
@@ -122,10 +168,13 @@ impl Completer for Completion {
     type Candidate = Pair;
 
     fn complete(&self, line: &str, at: usize, _: &Context<'_>) -> rustyline::Result<(usize, Vec<Pair>)> {
-        let begun = line[..at].rsplit([' ', ',']).next().unwrap_or("");
+        let starts = word_starts(&line[..at]);
+        let whole = &line[starts[starts.len() - 1]..at];
+        let begun = whole.rsplit(',').next().unwrap_or("");
         let (start, mut grammar) = (at - begun.len(), Line::command());
         grammar.build();
-        let words: Vec<&str> = line[..start].split_whitespace().collect();
+        let words = starts.array_windows().map(|&[start, next]| line[start..next].trim());
+        let words: Vec<&str> = words.filter(|word| !word.is_empty()).collect();
         let (mut command, mut words) = (&grammar, &words[..]);
         while let Some(inner) = words.first().and_then(|word| command.find_subcommand(word.to_lowercase())) {
             (command, words) = (inner, &words[1..]);
@@ -138,7 +187,11 @@ impl Completer for Completion {
             (None, _) if words.is_empty() => command.get_subcommands().map(|it| it.get_name().to_owned()).collect(),
             (None, _) => Vec::new(),
             (Some(argument), _) => match argument.get_id().as_str() {
-                "file" | "files" => return FilenameCompleter::new().complete_path(line, at),
+                "file" | "files" => return Ok((at - whole.len(), files(whole))),
+                "module" if command.get_name() == "net" => self.nets(),
+                "text" if let ("net", [net]) = (command.get_name(), &next_argument(command, words).1[..]) => {
+                    self.variables(net, begun)
+                }
                 id if id == "user" || (id == "name" && is_of_users) => self.ask(&["user", "list"], &["users", "name"]),
                 _ => self.values(argument, &next_argument(command, words).1, begun),
             },
@@ -146,7 +199,8 @@ impl Completer for Completion {
         all.retain(|word| word.to_uppercase().starts_with(&begun.to_uppercase()) && printable(word) == **word);
         all.sort_by_key(|word| (word.parse::<u64>().ok(), word.clone()));
         all.dedup();
-        let pair = |word: String| Pair { display: word.rsplit('.').next().unwrap_or("").to_owned(), replacement: word };
+        let holder = begun.rfind('.').map_or(0, |at| at + 1);
+        let pair = |word: String| Pair { display: word.get(holder..).unwrap_or(&word).to_owned(), replacement: word };
         Ok((start, all.into_iter().map(pair).collect()))
     }
 }

@@ -44,7 +44,9 @@ fn question(job: &Json) -> String {
     let idents = job["idents"].as_array().into_iter().flatten().filter_map(Json::as_str);
     let idents: String = idents.filter(|ident| !ident.is_empty()).map(|ident| format!(" {ident}")).collect();
     let prompt = job["question"]["prompt"].as_str().unwrap_or("");
-    format!("job {number}{idents} ASKS: {prompt}  (reply with `answer {number} {}`)", wants.to_uppercase())
+    let preamble = job["question"]["preamble"].as_str().unwrap_or("").lines();
+    let preamble: String = preamble.map(|line| format!("job {number}: {line}\n")).collect();
+    format!("{preamble}job {number}{idents} ASKS: {prompt}  (reply with `answer {number} {}`)", wants.to_uppercase())
 }
 
 impl Seen {

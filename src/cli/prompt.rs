@@ -13,28 +13,36 @@ use super::{Connection, Outcome, news, print};
 
 const LINES_REMEMBERED: usize = 1_000;
 
-fn watch_until_enter(client: &Client, command: &Command, line: &str, json: bool) -> bool {
-    let (pressed, enter) = std::sync::mpsc::channel();
-    eprintln!("Enter ends the watch.");
-    let reader = std::thread::spawn(move || _ = pressed.send(std::io::stdin().read_line(&mut String::new()).is_ok()));
-    let printed = print(watch(client, command, line, json, || enter.recv_timeout(WATCH_EVERY).is_ok()), json);
-    _ = reader.join();
-    printed
+type Prompt = Editor<Completion, FileHistory>;
+
+/// The prompt reads the keys meanwhile, so that Ctrl-C is a key and not a signal.
+fn watch_until_told(prompt: &mut Prompt, client: &Client, command: &Command, line: &str, json: bool) -> bool {
+    let (told, end) = std::sync::mpsc::channel();
+    eprintln!("Enter or Ctrl-C ends the watch.");
+    std::thread::scope(|scope| {
+        let ended = move || end.recv_timeout(WATCH_EVERY).is_ok();
+        let watcher = scope.spawn(move || print(watch(client, command, line, json, ended), json));
+        _ = prompt.readline("");
+        _ = told.send(());
+        watcher.join().unwrap_or(false)
+    })
 }
 
-/// Says whether it was done.
-fn carry_out(connection: &Connection, line: &str, json: bool, interactive: bool) -> bool {
-    match Line::read(line).and_then(|read| Ok((connect(connection)?, read))) {
-        Ok((client, Line { command: command @ Command::Watch { .. }, json: asked })) if interactive => {
-            send(&client, &command, line)
-                .map_or_else(|why| print(Err(why), json), |_| watch_until_enter(&client, &command, line, json || asked))
+/// Says whether it was done. There is a prompt if someone is at a terminal.
+fn carry_out(connection: &Connection, line: &str, json: bool, prompt: Option<&mut Prompt>) -> bool {
+    match (Line::read(line).and_then(|read| Ok((connect(connection)?, read))), prompt) {
+        (Ok((client, Line { command: command @ Command::Watch { .. }, json: asked })), Some(prompt)) => {
+            match send(&client, &command, line) {
+                Ok(_) => watch_until_told(prompt, &client, &command, line, json || asked),
+                refused => print(refused, json),
+            }
         }
-        Ok((client, read)) => print(send(&client, &read.command, line), json || read.json),
-        Err(why) => print(Err(why), json),
+        (Ok((client, read)), _) => print(send(&client, &read.command, line), json || read.json),
+        (Err(why), _) => print(Err(why), json),
     }
 }
 
-fn editor(connection: &Connection, interactive: bool) -> rustyline::Result<Editor<Completion, FileHistory>> {
+fn editor(connection: &Connection, interactive: bool) -> rustyline::Result<Prompt> {
     let config = Config::builder().completion_type(CompletionType::List).max_history_size(LINES_REMEMBERED)?;
     let mut editor = Editor::with_config(config.build())?;
     if interactive {
@@ -70,7 +78,7 @@ pub fn run(connection: &Connection, json: bool) -> Outcome {
             _ = editor.add_history_entry(&line);
             history.iter().for_each(|path| _ = editor.append_history(path));
         }
-        all_done &= carry_out(connection, &line, json, interactive);
+        all_done &= carry_out(connection, &line, json, interactive.then_some(&mut editor));
     }
     if all_done || interactive { Ok(None) } else { Err("error: not every command was carried out".to_owned()) }
 }

@@ -20,5 +20,6 @@ mod programs;
 mod prompt;
 mod restart;
 mod running;
+mod steering;
 mod store;
 mod support;

@@ -84,6 +84,30 @@ fn it_completes_commands_and_names_and_remembers_them() {
 }
 
 #[test]
+fn it_completes_nets_and_files_with_awkward_names() {
+    let plant = Running::of(SOURCE, "");
+    plant.folder.write("my nets (1)/guard.ic", "imm bit tripped = IX0.0;\nQX0.0 = tripped;\n");
+    let mut prompt = Prompt::open(&plant);
+    prompt.says("load my\tgu\t\r", "loaded as generation 2");
+    prompt.says("net g\t tr\t\r", "guard.ic:1");
+    prompt.says("get gu\ttr\t --json\r", "\"guard.tripped\"");
+}
+
+#[test]
+fn ctrl_c_ends_a_watch_and_not_the_console() {
+    let plant = Running::of(SOURCE, "");
+    let mut prompt = Prompt::open(&plant);
+    prompt.keys.write_all(b"watch TANK.DOSE\r").unwrap();
+    prompt.shows("ends the watch");
+    // What a terminal is sent once its keys are being read.
+    prompt.shows("\x1b[?2004h");
+    plant.run("set TANK.DOSE 6").ok();
+    prompt.shows("TANK.DOSE = 6");
+    prompt.says("\x03", "\n");
+    prompt.says("jobs\r", "MAIN");
+}
+
+#[test]
 fn it_shows_messages_questions_and_a_lost_connection_as_they_come() {
     let mut plant = Running::of(SOURCE, "");
     plant.wait_for("JOB(1).STATE", "HELD");

@@ -5,32 +5,13 @@ use serde::{Deserialize, Serialize};
 use tactus_bytecode::{Kind, limits};
 
 use crate::jobs::job::{FutureHold, Job, Wait};
-use crate::{ErrorCode, Fault, HoldReason, JobNo, Machine, MessageKind, Row, State, Value, VersionId};
+use crate::{Breakpoint, ErrorCode, Fault, HoldReason, JobNo, Machine, MessageKind, Row, State, Value, VersionId};
 
 /// How far a held job is let run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Step {
     Phase,
     Line,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Breakpoint {
-    Label(String),
-    /// The file is named without its folder, so that the breakpoint outlasts a load from another.
-    Line {
-        file: String,
-        line: u32,
-    },
-}
-
-impl std::fmt::Display for Breakpoint {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match self {
-            Breakpoint::Label(label) => write!(f, "label {label}"),
-            Breakpoint::Line { file, line } => write!(f, "{file}:{line}"),
-        }
-    }
 }
 
 /// One item for a parameter. An array parameter takes as many as it has items.
@@ -89,8 +70,9 @@ impl Machine {
     ) -> Result<(), Fault> {
         self.require_free(number)?;
         let inherited = parent.map_or((0, 0), |parent| (self.jobs[parent].tag, self.jobs[parent].privilege));
+        let started = self.jobs.next_stamp();
         let (job, target) = (self.jobs.occupy(number), self.program.version(version));
-        (job.tag, job.privilege) = inherited;
+        ((job.tag, job.privilege), job.started) = (inherited, started);
         job.enter(version, target, items);
         self.users[version.index()] += 1;
         self.wait_for_resume(number);

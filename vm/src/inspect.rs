@@ -1,5 +1,6 @@
 //! Looking at jobs from outside. A view is a copy, so the heartbeat need not wait while it is read.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use tactus_bytecode::{Kind, LabelRef, Line, Op, Pc, Type};
@@ -7,7 +8,7 @@ use tactus_bytecode::{Kind, LabelRef, Line, Op, Pc, Type};
 use crate::jobs::job::{Job, Wait};
 use crate::moves::{Armed, armed_labels};
 use crate::{
-    Breakpoint, Check, ErrorCode, Fault, HoldReason, JobNo, Machine, Millis, Program, Row, State, TagId, Text,
+    Breakpoint, Check, ErrorCode, Fault, HoldReason, JobNo, Machine, Millis, Program, Row, Stamp, State, TagId, Text,
     TimeoutAction, Value, Version, VersionId,
 };
 
@@ -17,6 +18,8 @@ const ITEMS_SHOWN: u32 = 32;
 #[derive(Clone, Debug)]
 pub struct JobView {
     pub number: JobNo,
+    /// Of its start, and of its latest question.
+    pub stamps: [Stamp; 2],
     pub state: State,
     pub held: Option<HoldReason>,
     /// What is left of its delay.
@@ -98,6 +101,25 @@ impl Machine {
         self.jobs.get(job).map(|job| &job.idents)
     }
 
+    /// Of a job's start, and of its latest question.
+    pub fn stamps(&self, job: JobNo) -> Option<[Stamp; 2]> {
+        self.jobs.get(job).map(|job| [job.started, job.asked])
+    }
+
+    pub fn breakpoints(&self, job: JobNo) -> &[Breakpoint] {
+        self.jobs.get(job).and_then(|job| job.rare.as_ref()).map_or(&[], |rare| &rare.breakpoints)
+    }
+
+    /// Some items of a variable of the call at `level`, for an array that is longer than a view shows.
+    pub fn items(&self, job: JobNo, level: usize, name: &str, which: Range<u32>) -> Option<Vec<Value>> {
+        let job = self.jobs.get(job)?;
+        let frame = job.frames().nth(level)?;
+        let version = self.program.version(frame.version);
+        let at = version.sequence.code.variables.iter().position(|variable| variable.name.as_deref() == Some(name))?;
+        let slot = version.code.slots[at];
+        Some((which.start..which.end.min(slot.len)).map(|index| job.get(frame, slot, index)).collect())
+    }
+
     /// The stream from which a job waits for an answer, held or not.
     pub fn asks(&self, job: JobNo) -> Option<i32> {
         self.jobs.get(job).filter(|job| matches!(job.wait, Wait::Answer { .. })).map(|job| job.input)
@@ -132,6 +154,7 @@ impl Machine {
         let (clock, rare) = (job.clock(self.now.elapsed), job.rare.as_deref());
         Ok(JobView {
             number,
+            stamps: [job.started, job.asked],
             state: job.state(),
             held: job.held.as_ref().map(|(_, why)| why.clone()),
             delay: if let Wait::Delay(until) = job.wait { Some((until - clock).max(Millis::ZERO)) } else { None },

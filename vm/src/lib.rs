@@ -5,6 +5,7 @@
 
 mod beat;
 mod bound;
+mod breakpoints;
 mod builtins;
 mod change;
 mod checks;
@@ -29,14 +30,15 @@ mod value;
 
 pub use beat::Meter;
 pub use bound::{Bound, Links};
+pub use breakpoints::{Breakpoint, Statement};
 pub use builtins::{Builtin, Foreign, Procedure, Skipped};
 pub use change::{Carry, Change, ColumnChange, Stale, Write};
-pub use control::{Argument, Breakpoint, Step};
+pub use control::{Argument, Step};
 pub use data::{Cell, Column};
 pub use fault::{ErrorCode, Fault};
 pub use ids::*;
 pub use inspect::{CallView, JobView, Register};
-pub use jobs::job::{Check, CheckAction, HoldReason, State, TimeoutAction};
+pub use jobs::job::{Check, CheckAction, HoldReason, Stamp, State, TimeoutAction};
 pub use machine::{Machine, Settings};
 pub use moves::Armed;
 pub use outbox::{Event, Happened, MessageKind, Outbox};

@@ -42,7 +42,7 @@ pub(crate) fn armed_labels<'a>(
             rare.future_hold.iter().filter(|hold| hold.sequence.as_deref().is_none_or(|name| name == version.name()));
         let breakpoints = rare.breakpoints.iter().filter_map(|breakpoint| match breakpoint {
             Breakpoint::Label(label) => Some(label.as_str()),
-            Breakpoint::Line { .. } => None,
+            Breakpoint::Statement(_) => None,
         });
         future.map(|hold| &*hold.label).chain(breakpoints).filter(|label| version.code.label(label).is_some())
     });

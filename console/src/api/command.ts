@@ -7,6 +7,8 @@ export interface Enclosures {
   files?: Record<string, string>;
   /** The command is refused on any other. */
   generation?: number;
+  /** Of the job, or of its question. The command is refused for any other. */
+  id?: number;
 }
 
 export class Refusal extends Error {

@@ -18,6 +18,8 @@ export interface Link {
   user: string;
   role: Role;
   build: string;
+  /** It differs once the controller has been started again. */
+  boot: number;
 }
 
 export interface Seen<T> {
@@ -25,7 +27,7 @@ export interface Seen<T> {
   error?: string;
 }
 
-interface Update extends Pick<Link, "user" | "role" | "build"> {
+interface Update extends Pick<Link, "user" | "role" | "build" | "boot"> {
   at_ms: number;
   replies: Record<string, { error?: string }>;
 }
@@ -37,7 +39,7 @@ interface Followed {
   fresh: boolean;
 }
 
-export const link = new Cell<Link>({ state: "opening", epoch: 0, user: "", role: "viewer", build: "" });
+export const link = new Cell<Link>({ state: "opening", epoch: 0, user: "", role: "viewer", build: "", boot: 0 });
 
 const followed = new Map<string, Followed>();
 let socket: WebSocket | undefined;
@@ -71,7 +73,7 @@ export function follow(command: string): { seen: Cell<Seen<unknown>>; end: () =>
   return { seen: entry.seen, end: () => count(-1) };
 }
 
-function take({ at_ms, replies, user, role, build }: Update): void {
+function take({ at_ms, replies, user, role, build, boot }: Update): void {
   const now = Date.now();
   leastAhead = Math.min(now - at_ms, leastAhead + (now - heardAt) * DRIFT);
   heardAt = now;
@@ -85,7 +87,7 @@ function take({ at_ms, replies, user, role, build }: Update): void {
   const late = now - at_ms - leastAhead;
   if (late > GIVE_UP_AFTER_MS) connect();
   if (late > OLD_AFTER_MS) change({ state: "lost" });
-  else if (![...followed.values()].some(showsOld)) change({ state: "live", user, role, build });
+  else if (![...followed.values()].some(showsOld)) change({ state: "live", user, role, build, boot });
 }
 
 /** A socket does not say why it was refused. */

@@ -43,11 +43,13 @@ export interface Status {
 export interface Question {
   id: number;
   prompt: string;
+  preamble: string;
   wants: string;
 }
 
 export interface JobSummary {
   job: number;
+  id: number;
   state: "ACTIVE" | "DELAYED" | "HELD" | "WAITING";
   idents: [string, string];
   sequence: string;
@@ -65,6 +67,9 @@ export interface Jobs {
   total: number;
 }
 
+/** Of each array that is given only in part. */
+export type Lengths = Record<string, number>;
+
 export interface Call {
   sequence: string;
   version: number;
@@ -76,9 +81,12 @@ export interface Call {
   line: number;
   timeout: string | null;
   variables: Record<string, Value>;
+  lengths: Lengths;
 }
 
-export type Breakpoint = { label: string } | { file: string; line: number };
+export type Breakpoint = { label: string } | { file: string; line: number; version?: number } | { lost: string };
+
+export type Change = { name: string; old: Value; new: Value } | { note: string };
 
 export interface Job extends JobSummary {
   generation: number;
@@ -88,13 +96,9 @@ export interface Job extends JobSummary {
   tags: string[];
   data: Record<string, Value>;
   registers: Record<string, Value>;
+  lengths: Lengths;
   armed: string[];
-}
-
-export interface Step {
-  /** Where it stopped. */
-  line?: number;
-  changed: { name: string; old: Value; new: Value }[] | null;
+  changed: Change[] | null;
 }
 
 export interface Loop {
@@ -118,13 +122,19 @@ export interface Tag {
   output: number | null;
   position: string | null;
   good: boolean;
+  /** There is none if it has never been read. */
+  age_ms: number | null;
   alarm: boolean;
   priority: number;
   forced: Record<string, Value>;
+  unforced: Record<string, Value>;
   notes: string[];
   range: Span;
   limits: Span;
   writable: boolean;
+  net: string | null;
+  master: string | null;
+  follows: boolean;
   loop: Loop | null;
 }
 
@@ -250,4 +260,40 @@ export interface Planned extends Reply {
   outcome: "unchanged" | "planned" | "waiting" | "loaded";
   generation: number;
   plan: { warnings: string[] };
+}
+
+export interface RunningTexts extends Texts {
+  generation: number;
+}
+
+export interface Nets {
+  nets: { name: string; nodes: number; variables: number; outputs: number }[];
+}
+
+export interface Signal {
+  name: string;
+  type: "bit" | "int" | "clock" | "timer";
+  value: number;
+}
+
+export interface NetVariable extends Signal {
+  file: string;
+  line: number;
+}
+
+export interface NetVariables {
+  variables: NetVariable[];
+  total: number;
+}
+
+export interface NetMark extends Signal {
+  line: number;
+  /** The characters of the line before it. */
+  end: number;
+}
+
+export interface NetMarks {
+  generation: number;
+  file: string;
+  marks: NetMark[];
 }

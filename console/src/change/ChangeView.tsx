@@ -3,43 +3,136 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import { line, reasonOf, send, word } from "../api/command";
+import { link } from "../api/feed";
 import { useFollow, useStatus } from "../api/hooks";
-import type { Jobs } from "../api/replies";
+import { onceLoaded } from "../api/landing";
+import type { Jobs, Planned } from "../api/replies";
 import { Cell, useCell } from "../cell";
-import { counted } from "../format";
+import { encode } from "../files";
+import { baseName, counted } from "../format";
 import { Whose } from "../log/Entries";
 import { Action } from "../parts/Action";
 import { ask } from "../parts/dialog";
 import { Line } from "../parts/fields";
-import { Panel, Problem, Quiet } from "../parts/layout";
-import { report } from "../parts/notice";
+import { Care, Panel, Problem, Quiet, Scroll } from "../parts/layout";
+import { attempt, report } from "../parts/notice";
 import { Plan, planThen } from "../parts/Plan";
+import { spelt, Text } from "../parts/Text";
 import { Difference } from "./Difference";
-import { draft, loadCommand, onlySource, options, trialOption } from "./draft";
+import {
+  type Draft,
+  draft,
+  known,
+  loadCommand,
+  markSaved,
+  type Options,
+  onlySource,
+  options,
+  trialOption,
+} from "./draft";
 import { Editor } from "./Editor";
 import { LoadOptions } from "./LoadOptions";
-import { type Review, rehearse, review } from "./review";
+import { addFiles } from "./opening";
+import { overtaken } from "./overtaken";
+import { Ambiguity, type Review, rehearse, review } from "./review";
 
 const reviewed = new Cell<Review | undefined>(undefined);
+const failed = new Cell<Failed | undefined>(undefined);
+
+function forgetPlan(): void {
+  reviewed.set(undefined);
+  failed.set(undefined);
+}
+
+// A plan does not outlast its draft, nor a restart: after a cold one, the same generation is another plant.
+known.watch(forgetPlan);
+let { boot } = link.value;
+link.watch(() => {
+  if (link.value.boot !== boot) forgetPlan();
+  boot = link.value.boot;
+});
+
+interface Failed {
+  draft: Draft;
+  options: Options;
+  error: unknown;
+}
+
+function Overtaken({ of }: { of: Review }): JSX.Element | null {
+  if (of.overtaken.length === 0) return null;
+  return (
+    <Care>
+      <b>
+        <Text of={of.overtaken.join(", ")} /> has been changed in the plant since you opened this.
+      </b>{" "}
+      Your text lacks that change, so loading it undoes that. The difference shows how, and History by whom.
+    </Care>
+  );
+}
 
 /** What is loaded is what was reviewed, on the generation that it was reviewed on. */
-function load({ draft: loaded, options, files, planned }: Review): void {
+function load(valid: Review): void {
+  const { draft: loaded, options, files, planned } = valid;
   const command = line(loadCommand(loaded, options), trialOption(options));
   const work = async (): Promise<void> => {
-    report(await send(command, { files, generation: planned.generation }));
+    const [reply, lineage] = [await send<Planned>(command, { files, generation: planned.generation }), known.value];
+    report(reply);
     reviewed.set(undefined);
-    if (draft.value === loaded) draft.set({ ...loaded, edited: false });
+    onceLoaded(command, reply, () => {
+      markSaved(loaded.files);
+      if (known.value === lineage) void attempt(overtaken(loaded, true));
+    });
   };
   const effect = options.onTrial
-    ? `It is rolled back after ${options.trial}, or if a job faults in it, unless you confirm it.`
+    ? `It is rolled back after ${options.trial}, or if its code faults, unless you confirm it.`
     : "It stays until someone rolls it back.";
   const body = (
     <>
+      <Overtaken of={valid} />
       <Plan text={planned.text} />
-      <p>{effect} The files on the controller's disk stay as they are.</p>
+      <p>
+        {options.when.trim() && `It waits until ${options.when.trim()}. `}
+        {effect} The files on the controller's disk stay as they are.
+      </p>
+      {valid.overtaken.length > 0 && (
+        <label class="tick">
+          <input type="checkbox" required />
+          Undo the other change
+        </label>
+      )}
     </>
   );
   ask({ title: "Load this into the running plant?", verb: options.onTrial ? "Load on trial" : "Load", body, work });
+}
+
+/** After an edit it is no longer true, but it still lists what is left to mend. */
+function Failure({ of: { draft: tried, options: chosen, error } }: { of: Failed }): JSX.Element {
+  if (tried !== draft.value || chosen !== options.value) {
+    return (
+      <>
+        <Quiet>Before your latest change, the plan was refused:</Quiet>
+        <Scroll label="The earlier refusal" class="plan faint">
+          <pre class="earlier">{spelt(reasonOf(error))}</pre>
+        </Scroll>
+      </>
+    );
+  }
+  return (
+    <>
+      <Problem text={reasonOf(error)} />
+      <div class="tools">
+        {(error instanceof Ambiguity ? error.choices : []).map(({ module, file }, at) => (
+          <Action
+            key={at}
+            needs="engineer"
+            run={() => addFiles([{ name: baseName(file.name), bytes: encode(file.text) }])}
+          >
+            <Text of={`Use that of ${module}`} />
+          </Action>
+        ))}
+      </div>
+    </>
+  );
 }
 
 function Rehearsal({ of }: { of: Review }): JSX.Element {
@@ -92,15 +185,14 @@ function OldCode(): JSX.Element {
 
 export function ChangeView(): JSX.Element {
   const [now, chosen, last, status] = [useCell(draft), useCell(options), useCell(reviewed), useStatus()];
-  const [failure, setFailure] = useState<{ file: string | undefined; text: string }>();
+  const failure = useCell(failed);
   const isCurrent = last?.draft === now && last.options === chosen && last.planned.generation === status?.generation;
   const valid = isCurrent ? last : undefined;
   const check = async (): Promise<void> => {
-    reviewed.set(undefined);
-    setFailure(undefined);
+    forgetPlan();
     await review(now, chosen, status?.modules ?? []).then(
       (found) => reviewed.set(found),
-      (error) => setFailure({ file: now.files[0]?.name, text: reasonOf(error) }),
+      (error) => failed.set({ draft: now, options: chosen, error }),
     );
   };
   const module = onlySource(now) && status?.modules.find((name) => name === now.module);
@@ -144,7 +236,11 @@ export function ChangeView(): JSX.Element {
         {now.files.length > 0 && (
           <Panel title="Load" tools={tools} class="load">
             <LoadOptions />
-            {failure?.file === now.files[0]?.name && <Problem text={failure?.text} />}
+            {failure && <Failure of={failure} />}
+            {valid && <Overtaken of={valid} />}
+            {!now.files.some((file) => file.loaded) && (
+              <Quiet>These files can only be included. Add the source or the plant file that names them.</Quiet>
+            )}
             {valid && <Plan text={valid.planned.text} />}
             {last && !valid && (
               <Quiet>The source, the options or the plant's generation have changed since the last plan.</Quiet>

@@ -1,40 +1,18 @@
-// Choosing and editing the sources.
+// Editing the sources.
 
 import type { JSX } from "preact";
 import { useMemo, useRef, useState } from "preact/hooks";
-import { send, word } from "../api/command";
-import { useMay, useRead, useStatus } from "../api/hooks";
-import type { Sources, Texts } from "../api/replies";
+import { useMay } from "../api/hooks";
 import { useCell } from "../cell";
 import { save } from "../files";
 import { baseName } from "../format";
 import { Action } from "../parts/Action";
-import { ask } from "../parts/dialog";
-import { Choice, Field, OpenFiles, Tick, VERBATIM } from "../parts/fields";
+import { OpenFiles, Tick, VERBATIM } from "../parts/fields";
 import { Panel, Quiet } from "../parts/layout";
 import { attempt } from "../parts/notice";
-import { type Draft, type DraftFile, draft, fromOpened, fromTexts, isBuilt } from "./draft";
-
-const LOSES_EDITS = <p>Your edits are neither loaded nor saved, and will be lost.</p>;
-
-export function replaceDraft(next: Draft): void {
-  if (!draft.value.edited) draft.set(next);
-  else ask({ title: "Discard your edits?", verb: "Discard", body: LOSES_EDITS, work: async () => draft.set(next) });
-}
-
-function newModule(): void {
-  const body = (
-    <>
-      <Field label="Name">
-        <input name="name" required pattern="\w[\w\-]*" title="Letters, digits, _ and -" {...VERBATIM} />
-      </Field>
-      {draft.value.edited && LOSES_EDITS}
-    </>
-  );
-  const work = async (field: (name: string) => string): Promise<void> =>
-    draft.set(fromTexts(field("name"), [{ name: `${field("name")}.casl`, text: "" }]));
-  ask({ title: "New module", verb: "Create", body, work });
-}
+import { type DraftFile, draft, markSaved, unsaved } from "./draft";
+import { isBuilt, isLoadable } from "./languages";
+import { addFiles, Openers, removeFile } from "./opening";
 
 function Area({ file, edit }: { file: DraftFile; edit: (text: string) => void }): JSX.Element {
   const gutter = useRef<HTMLPreElement>(null);
@@ -59,36 +37,21 @@ function Area({ file, edit }: { file: DraftFile; edit: (text: string) => void })
 }
 
 export function Editor(): JSX.Element {
-  const now = useCell(draft);
+  const [now, edited] = [useCell(draft), useCell(unsaved)];
   const [chosen, choose] = useState<string>("");
-  const running = useRead<Sources>("source", useStatus()?.generation).reply?.sources ?? [];
   const file = now.files.find((file) => file.name === chosen) ?? now.files[0];
-  const change = (to: Partial<DraftFile>, edited: boolean): void =>
-    draft.set({ ...now, edited, files: now.files.map((it) => (it === file ? { ...it, ...to } : it)) });
-  const openRunning = async (name: string): Promise<void> =>
-    replaceDraft(fromTexts(name, (await send<Texts>(`source -- ${word(name)}`)).files));
-  const among = running.map(({ name }): [string, string] => [name, name]);
-  const tools = (
-    <>
-      <Choice
-        label="Open a running source"
-        value=""
-        set={(name) => attempt(openRunning(name))}
-        among={[["", "Running source…"], ...among]}
-      />
-      <OpenFiles
-        needs="engineer"
-        label="Open files…"
-        several
-        take={(files) => attempt(files.then(fromOpened).then(replaceDraft))}
-      />
-      <Action needs="engineer" run={newModule}>
-        New…
-      </Action>
-    </>
-  );
+  const change = (to: Partial<DraftFile>): void =>
+    draft.set({ ...now, files: now.files.map((it) => (it === file ? { ...it, ...to } : it)) });
+  const edit = ({ name }: DraftFile, text: string): void => {
+    change({ text, bytes: undefined });
+    if (!edited.includes(name)) unsaved.set([...edited, name]);
+  };
+  const saveCopy = (file: DraftFile): void => {
+    save(baseName(file.name), file.text);
+    markSaved([file]);
+  };
   return (
-    <Panel title="Source" tools={tools}>
+    <Panel title="Source" tools={<Openers />}>
       {!file && (
         <Quiet>
           Open a source that is running, or files from this computer, or write a new module. Nothing changes in the
@@ -105,24 +68,28 @@ export function Editor(): JSX.Element {
                 aria-current={name === file.name || undefined}
                 onClick={() => choose(name)}
               >
-                {baseName(name)}
+                {edited.includes(name) ? `${baseName(name)} (edited)` : baseName(name)}
               </button>
             ))}
           </div>
-          {now.files.length > 1 && (
-            <Tick label="Only included" value={!file.loaded} set={(only) => change({ loaded: !only }, now.edited)} />
+          {now.files.length > 1 && isLoadable(file) && (
+            <Tick label="Only included" value={!file.loaded} set={(only) => change({ loaded: !only })} />
           )}
+          {now.files.length > 1 && (
+            <Action needs="viewer" label={`Remove ${baseName(file.name)}`} run={() => removeFile(file)}>
+              Remove
+            </Action>
+          )}
+          <OpenFiles needs="engineer" label="Add files…" several take={(files) => attempt(files.then(addFiles))} />
           {!isBuilt(file) && (
-            <button type="button" onClick={() => save(baseName(file.name), file.text)}>
+            <button type="button" onClick={() => saveCopy(file)}>
               Save a copy
             </button>
           )}
         </div>
       )}
       {file && isBuilt(file) && <Quiet>A built module cannot be edited.</Quiet>}
-      {file && !isBuilt(file) && (
-        <Area key={file.name} file={file} edit={(text) => change({ text, bytes: undefined }, true)} />
-      )}
+      {file && !isBuilt(file) && <Area key={file.name} file={file} edit={(text) => edit(file, text)} />}
     </Panel>
   );
 }

@@ -13,7 +13,7 @@ import { Pager, usePage } from "../parts/pages";
 import { Text } from "../parts/Text";
 import { go } from "../route";
 import { fromTexts, stemOf } from "./draft";
-import { replaceDraft } from "./Editor";
+import { replaceDraft } from "./opening";
 
 export function RollBack(): JSX.Element {
   return (
@@ -65,13 +65,15 @@ export function HistoryView(): JSX.Element {
   const status = useStatus();
   const { reply, error } = useRead<{ history: Generation[] }>("history", `${status?.generation} ${!status?.trial}`);
   const page = usePage(25);
+  // Each cold start begins again at generation 1.
+  const running = reply?.history.findLast((record) => record.generation === status?.generation);
   const records = reply?.history.toReversed().slice(page.skip, page.skip + page.size);
   return (
     <Panel title="History" tools={<RollBack />}>
       <Problem text={error} />
       <Table class="history" heads={["Generation", "When and who", "What", "Sources"]}>
         {records?.map((record) => (
-          <Row key={record.generation} record={record} isRunning={record.generation === status?.generation} />
+          <Row key={`${record.generation} ${record.time}`} record={record} isRunning={record === running} />
         ))}
       </Table>
       <Pager page={page} total={reply?.history.length} />

@@ -4,17 +4,9 @@ import { line, Refusal, send, word } from "../api/command";
 import type { Planned, SourceFile, Sources, Texts } from "../api/replies";
 import { base64, encode } from "../files";
 import { baseName } from "../format";
-import {
-  asOption,
-  type Draft,
-  isPlantFile,
-  loadCommand,
-  type Options,
-  onlySource,
-  pathOf,
-  stemOf,
-  trialOption,
-} from "./draft";
+import { asOption, type Draft, loadCommand, type Options, onlySource, pathOf, stemOf, trialOption } from "./draft";
+import { isLoadable, isPlantFile, isSource } from "./languages";
+import { overtaken } from "./overtaken";
 
 /** Each round finds the includes of the last. */
 const MOST_ROUNDS = 40;
@@ -29,6 +21,17 @@ export interface Review {
   borrowed: string[];
   planned: Planned;
   difference: string;
+  /** The modules that someone else has changed since the draft was opened. */
+  overtaken: string[];
+}
+
+/** A file is wanted, and running modules have different ones of that name. */
+export class Ambiguity extends Error {
+  constructor(readonly choices: { module: string; file: SourceFile }[]) {
+    super(
+      `The running modules have different files called ${baseName(choices[0]?.file.name ?? "")}. Choose one, or add your own.`,
+    );
+  }
 }
 
 /** A browser gives files without their folders, so one that is wanted is known by its name alone. */
@@ -36,21 +39,20 @@ async function findRunning(path: string, module: string): Promise<SourceFile | u
   const { sources } = await send<Sources>("source");
   const textsOf = async (name: string): Promise<SourceFile[]> => (await send<Texts>(`source -- ${word(name)}`)).files;
   const asModule =
-    /\.casl$/i.test(path) && sources.find(({ name }) => name.toLowerCase() === stemOf(path).toLowerCase());
+    isSource({ name: path }) && sources.find(({ name }) => name.toLowerCase() === stemOf(path).toLowerCase());
   if (asModule) return (await textsOf(asModule.name))[0];
 
   const isIt = (name: string): boolean => baseName(name) === baseName(path);
   const having = sources.filter(({ files }) => files.some(isIt));
   const own = having.filter(({ name }) => name.toLowerCase() === module.toLowerCase());
-  const all = (await Promise.all((own.length > 0 ? own : having).map(({ name }) => textsOf(name)))).flat();
-  const [named, exact] = [all.filter(({ name }) => isIt(name)), all.filter(({ name }) => name === path)];
+  const itsOwn = async ({ name: module }: Sources["sources"][number]): Promise<Ambiguity["choices"]> =>
+    (await textsOf(module)).filter(({ name }) => isIt(name)).map((file) => ({ module, file }));
+  const named = (await Promise.all((own.length > 0 ? own : having).map(itsOwn))).flat();
+  const exact = named.filter(({ file }) => file.name === path);
   const found = exact.length > 0 ? exact : named;
-  if (new Set(found.map((file) => file.text)).size > 1) {
-    throw new Error(
-      `The running modules have different files called ${baseName(path)}. Open the one that you mean, together with the source.`,
-    );
-  }
-  return found[0];
+  const distinct = found.filter(({ file }, at) => found.findIndex((it) => it.file.text === file.text) === at);
+  if (distinct.length > 1) throw new Ambiguity(distinct);
+  return distinct[0]?.file;
 }
 
 /** A dry run, with the files that it turns out to need. */
@@ -67,7 +69,7 @@ async function plan(draft: Draft, command: string): Promise<Pick<Review, "files"
         const running = opened === undefined ? await findRunning(path, draft.module) : undefined;
         if (running) borrowed.add(baseName(path));
         else if (opened === undefined)
-          throw new Error(`${error.message.trimEnd()}\n\nOpen ${baseName(path)} too, together with the source.`);
+          throw new Error(`${error.message.trimEnd()}\n\nAdd ${baseName(path)} with “Add files…”.`);
         files[path] = opened ?? base64(encode(running?.text ?? ""));
       }
     }
@@ -78,10 +80,12 @@ export async function review(draft: Draft, options: Options, modules: string[]):
   const found = await plan(draft, line(loadCommand(draft, options), trialOption(options)));
   const isRunning = (module: string): boolean => modules.some((name) => name.toLowerCase() === module.toLowerCase());
   const bringsModules = draft.files.some((file) => file.loaded && isPlantFile(file));
+  const isBrought = (file: SourceFile): boolean =>
+    isLoadable(file) ? isRunning(stemOf(file.name)) : /\.csv$/i.test(file.name);
   let difference = "";
-  for (const file of draft.files.filter((file) => file.loaded || (bringsModules && isRunning(stemOf(file.name))))) {
+  for (const file of draft.files.filter((file) => file.loaded || (bringsModules && isBrought(file)))) {
     const module = (file === onlySource(draft) && draft.module.trim()) || stemOf(file.name);
-    if (isPlantFile(file) || isRunning(module)) {
+    if (isPlantFile(file) || !isLoadable(file) || isRunning(module)) {
       const compared = send<{ diff: string }>(line("diff", pathOf(file), asOption(draft)), { files: found.files });
       difference += await compared.then(
         ({ diff }) => diff,
@@ -91,7 +95,7 @@ export async function review(draft: Draft, options: Options, modules: string[]):
       difference += `${module} is a new module.\n`;
     }
   }
-  return { ...found, draft, options, difference };
+  return { ...found, draft, options, difference, overtaken: await overtaken(draft) };
 }
 
 /** Its text, less the plan that comes before it. */

@@ -1,23 +1,36 @@
 // Steering a job.
 
 import type { JSX } from "preact";
-import type { Call, Job, Step } from "../api/replies";
-import { Action, askThen } from "../parts/Action";
+import { send } from "../api/command";
+import type { Seen } from "../api/feed";
+import type { Call, Job } from "../api/replies";
+import { Action } from "../parts/Action";
+import { type Asking, ask } from "../parts/dialog";
 import { Field } from "../parts/fields";
-import { act } from "../parts/notice";
+import { act, report } from "../parts/notice";
 import { Text } from "../parts/Text";
 
 interface Props {
   job: Job;
-  /** With what a step has changed, if it was one. */
-  steered: (step?: Step) => void;
+  steered: () => void;
 }
 
 function named(job: Job): string {
   return job.idents[0] ? `job ${job.job} (${job.idents[0]})` : `job ${job.job}`;
 }
 
-function sendToLabel(job: Job, call: Call | undefined, verb: string, command: string, effect: string): void {
+/** The job may end while the dialog is open, and another take its number. A label is of the call at `level`. */
+function about(job: Job, level: number = 0): Asking["about"] {
+  const lapsed = ({ reply, error }: Seen<Job>): string | false => {
+    if (error?.includes("FREE") || (reply && reply.id !== job.id)) return "That job has ended since this was opened.";
+    const [was, is] = [job.calls.at(level)?.sequence, reply?.calls.at(level)?.sequence];
+    return is !== undefined && is !== was && `It has left ${was} since this was opened.`;
+  };
+  return { command: `job ${job.job}`, lapsed };
+}
+
+function sendToLabel(job: Job, level: number, verb: string, command: string, effect: string): void {
+  const call = job.calls.at(level);
   const body = (
     <>
       <p>{effect}</p>
@@ -31,7 +44,8 @@ function sendToLabel(job: Job, call: Call | undefined, verb: string, command: st
       </Field>
     </>
   );
-  askThen(`${verb} ${named(job)}?`, verb, body, (field) => `${command} ${job.job} ${field("label")}`);
+  const work: Asking["work"] = (field) => send(`${command} ${job.job} ${field("label")}`, { id: job.id }).then(report);
+  ask({ title: `${verb} ${named(job)}?`, verb, body, work, about: about(job, level) });
 }
 
 function kill(job: Job): void {
@@ -41,7 +55,8 @@ function kill(job: Job): void {
       a valve that it has opened stays open.
     </p>
   );
-  askThen(`Kill ${named(job)}?`, "Kill", body, `kill ${job.job}`);
+  const work = (): Promise<void> => send(`kill ${job.job}`, { id: job.id }).then(report);
+  ask({ title: `Kill ${named(job)}?`, verb: "Kill", body, work, about: about(job) });
 }
 
 export function Controls({ job, steered }: Props): JSX.Element {
@@ -49,7 +64,8 @@ export function Controls({ job, steered }: Props): JSX.Element {
   const notHeld = job.state !== "HELD" && "The job is not held";
   const steer = (verb: string, option: string = "") =>
     async function run(): Promise<void> {
-      steered(await act<Step>(`${verb} ${job.job}${option}`));
+      await act(`${verb} ${job.job}${option}`, { id: job.id });
+      steered();
     };
   const noLabels = (call: Call | undefined): string | false =>
     !call?.labels.length && `${call?.sequence} has no labels`;
@@ -73,11 +89,11 @@ export function Controls({ job, steered }: Props): JSX.Element {
       <Action
         needs="operator"
         unless={(job.state !== "DELAYED" && notHeld) || noLabels(innermost)}
-        run={() => sendToLabel(job, innermost, "Step on", "stepon", skips)}
+        run={() => sendToLabel(job, -1, "Step on", "stepon", skips)}
       >
         Step on…
       </Action>
-      <Action needs="operator" unless={noLabels(base)} run={() => sendToLabel(job, base, "Divert", "divert", leaves)}>
+      <Action needs="operator" unless={noLabels(base)} run={() => sendToLabel(job, 0, "Divert", "divert", leaves)}>
         Divert…
       </Action>
       <Action needs="operator" run={() => kill(job)}>

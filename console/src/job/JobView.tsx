@@ -3,7 +3,7 @@
 import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import { useFollow } from "../api/hooks";
-import type { Job, Step } from "../api/replies";
+import type { Job } from "../api/replies";
 import { Panel, Problem } from "../parts/layout";
 import { JobState, Mark } from "../parts/marks";
 import { Text } from "../parts/Text";
@@ -16,22 +16,17 @@ import { Calls, Changes, JobTags, Timers, Values } from "./State";
 function Running({ job }: { job: Job }): JSX.Element {
   /** What the source shows, unless it follows the job. */
   const [pinned, pin] = useState<Place>();
-  const [step, setStep] = useState<Step>();
-  const steered = (step?: Step): void => {
-    pin(undefined);
-    setStep(step);
-  };
   const waits = [job.waits_for, ...job.old_code].filter(Boolean).join("; ");
   return (
     <div class="job">
       <section class="panel head" aria-label="The job">
-        <h2 class="cut">
+        <h2 class="clamped">
           Job {job.job}{" "}
           <span class="live">
             <Text of={job.idents.filter(Boolean).join(" · ")} />
           </span>
         </h2>
-        <Controls job={job} steered={steered} />
+        <Controls job={job} steered={() => pin(undefined)} />
         <p class="live">
           <JobState job={job} /> {job.old_code.length > 0 && <Mark kind="plain">OLD</Mark>} <Text of={waits} />
         </p>
@@ -41,7 +36,7 @@ function Running({ job }: { job: Job }): JSX.Element {
         <Dialogue number={job.job} job={job} />
       </div>
       <div class="narrow">
-        {job.state === "HELD" && step?.line === job.line && step.changed && <Changes changed={step.changed} />}
+        {job.changed && <Changes changed={job.changed} />}
         <Calls job={job} show={(call) => pin(placeOf(call))} />
         <Timers job={job} />
         <JobTags names={job.tags} />
@@ -54,7 +49,7 @@ function Running({ job }: { job: Job }): JSX.Element {
 export function JobView({ path }: { path: string[] }): JSX.Element {
   const number = Number(path[0]) || 0;
   const { reply, error } = useFollow<Job>(`job ${number}`);
-  if (reply) return <Running job={reply} />;
+  if (reply) return <Running key={reply.id} job={reply} />;
   return (
     <div class="stack">
       <Panel title={`Job ${number}`} tools={error && <StartJob number={number} />}>

@@ -1,12 +1,11 @@
-// Numbered lines, with the job's place and its breakpoints. Only those near the view are in the page.
+// Numbered lines, with the job's place and its breakpoints.
 
 import type { JSX } from "preact";
 import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import type { SequenceFile } from "../api/replies";
+import { useListing } from "../parts/listing";
 import { spelt } from "../parts/Text";
 
-/** Lines that are in the page on each side of the middle of the view. */
-const NEAR = 120;
 const KEYS: Record<string, number> = { ArrowUp: -1, ArrowDown: 1, PageUp: -15, PageDown: 15, Home: -1e9, End: 1e9 };
 
 interface Props {
@@ -23,27 +22,18 @@ interface Props {
 }
 
 export function Listing({ file, goal, goalKey, next, callers, breakpoints, toggle, browse }: Props): JSX.Element {
-  const lines = useMemo<string[]>(() => file.text.replace(/\n$/, "").split("\n"), [file.text]);
+  const listed = useListing(file.text);
+  const { box, first, shown } = listed;
   const stops = useMemo<Set<number>>(
     () => new Set([...file.statements, ...Object.keys(file.labels).map(Number)]),
     [file],
   );
-  const box = useRef<HTMLElement>(null);
-  const [middle, setMiddle] = useState<number>(1);
   /** The one line whose button Tab stops at. */
   const [cursor, setCursor] = useState<number>(1);
   const byKeyboard = useRef<boolean>(false);
 
-  const heightOfLine = (view: HTMLElement): number => (view.firstElementChild?.clientHeight ?? 0) / lines.length;
-  const scrolled = (view: HTMLElement): void =>
-    setMiddle(Math.round((view.scrollTop + view.clientHeight / 2) / heightOfLine(view) / 20) * 20);
   const reveal = (line: number): void => {
-    const view = box.current;
-    if (!view) return;
-    const [height, top] = [heightOfLine(view), (line - 1) * heightOfLine(view)];
-    const inView = top > view.scrollTop + 2 * height && top < view.scrollTop + view.clientHeight - 3 * height;
-    if (!inView) view.scrollTop = top - view.clientHeight / 2;
-    scrolled(view);
+    listed.reveal(line);
     setCursor(line);
   };
   useLayoutEffect(() => void (goal && reveal(goal)), [goal, goalKey, file.text]);
@@ -57,11 +47,9 @@ export function Listing({ file, goal, goalKey, next, callers, breakpoints, toggl
     event.preventDefault();
     byKeyboard.current = true;
     browse();
-    reveal(Math.min(lines.length, Math.max(1, cursor + by)));
+    reveal(Math.min(listed.count, Math.max(1, cursor + by)));
   };
 
-  const first = Math.max(1, Math.min(middle, lines.length) - NEAR);
-  const shown = lines.slice(first - 1, middle + NEAR);
   const tabStop = Math.min(Math.max(cursor, first), first + shown.length - 1);
   const row = (text: string, number: number): JSX.Element => {
     const [isSet, isNext] = [breakpoints.has(number), number === next];
@@ -99,14 +87,12 @@ export function Listing({ file, goal, goalKey, next, callers, breakpoints, toggl
       ref={box}
       class="listing"
       aria-label={file.name}
-      onScroll={(event) => scrolled(event.currentTarget)}
+      onScroll={listed.scrolled}
       onWheel={browse}
       onTouchMove={browse}
       onPointerDown={(event) => event.target === event.currentTarget && browse()}
     >
-      <div style={{ "--lines": lines.length, "--before": first - 1 }}>
-        {shown.map((text, at) => row(text, first + at))}
-      </div>
+      <div style={listed.style}>{shown.map((text, at) => row(text, first + at))}</div>
     </section>
   );
 }

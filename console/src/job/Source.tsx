@@ -29,14 +29,18 @@ function isIn(place: Place, call: Call): boolean {
   return sameText && call.file === place.file;
 }
 
+function lineOption(file: SequenceFile, number: number, version: number): string {
+  return `--line ${word(`${baseName(file.name)}:${number}`)} --version ${version}`;
+}
+
 /** Each line that has one, with what `unbreak` calls it. */
-function breakpointsIn(file: SequenceFile, job: Job): Map<number, string> {
+function breakpointsIn(file: SequenceFile, job: Job, old: number | undefined): Map<number, string> {
   const found = new Map<number, string>();
   for (const at of job.breakpoints) {
     if ("label" in at) {
       for (const [line, label] of Object.entries(file.labels)) if (label === at.label) found.set(Number(line), label);
-    } else if (at.file === baseName(file.name)) {
-      found.set(at.line, `--line ${word(`${at.file}:${at.line}`)}`);
+    } else if ("file" in at && at.file === baseName(file.name) && at.version === old) {
+      found.set(at.line, lineOption(file, at.line, old ?? job.generation));
     }
   }
   return found;
@@ -58,13 +62,13 @@ export function Source({ job, pinned, pin }: Props): JSX.Element {
   // A load may have moved the lines, so no line is marked in a text that is not this generation's.
   const matches = of === command && reply?.generation === job.generation;
   const here = job.calls.filter((call) => matches && place && isIn(place, call));
-  const breakpoints = file ? breakpointsIn(file, job) : new Map<number, string>();
+  const breakpoints = file && matches ? breakpointsIn(file, job, place?.old) : new Map<number, string>();
   const mayBreak = useHindrance("operator") === undefined && matches;
 
   const toggle = (number: number): void => {
     const set = breakpoints.get(number);
-    const at = word(`${baseName(file?.name ?? "")}:${number}`);
-    void act(set ? `unbreak ${job.job} ${set}` : `break ${job.job} --line ${at}`);
+    const at = file && lineOption(file, number, place?.old ?? job.generation);
+    void act(set ? `unbreak ${job.job} ${set}` : `break ${job.job} ${at}`, { id: job.id });
   };
   const tools = (
     <>

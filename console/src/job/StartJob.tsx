@@ -5,10 +5,10 @@ import { useState } from "preact/hooks";
 import { line, send, sought, word } from "../api/command";
 import { useRead } from "../api/hooks";
 import type { Parameter, Plist, Sequences } from "../api/replies";
-import { shown } from "../format";
+import { shown, withPoint } from "../format";
 import { Action } from "../parts/Action";
 import { ask } from "../parts/dialog";
-import { Choice, Field, Line, VERBATIM } from "../parts/fields";
+import { Choice, Field, Line, VERBATIM, WHOLE } from "../parts/fields";
 import { Problem } from "../parts/layout";
 import { report } from "../parts/notice";
 import { go } from "../route";
@@ -21,7 +21,7 @@ function Instance({ plist, name, field }: { plist: string; name: string; field: 
   if (reply && reply.total > reply.rows.length) {
     return (
       <Field label={label}>
-        <input name={field} type="number" min={1} required />
+        <input name={field} required {...WHOLE} />
       </Field>
     );
   }
@@ -67,7 +67,7 @@ function Form({ number }: { number: number | undefined }): JSX.Element {
         <Argument key={`${name} ${at}`} of={parameter} field={String(at)} />
       ))}
       <Field label="Job number">
-        <input name="job" type="number" min={1} placeholder="the lowest that is free" defaultValue={number} />
+        <input name="job" placeholder="the lowest that is free" defaultValue={number} {...WHOLE} />
       </Field>
     </>
   );
@@ -77,8 +77,10 @@ async function start(field: (name: string) => string): Promise<void> {
   if (!field("sequence")) throw new Error("Choose a sequence.");
   const { name, parameters }: Sequences["sequences"][number] = JSON.parse(field("sequence"));
   const typed = parameters.map((parameter, at) => ({ ...parameter, text: field(String(at)) }));
-  const values = typed.filter((it) => !it.plist).map((it) => (it.length ? it.text : word(it.text)));
-  const plists = typed.filter((it) => it.plist).map((it) => `${it.plist}(${it.text})`);
+  const values = typed
+    .filter((it) => !it.plist)
+    .map((it) => (it.length ? it.text : word(it.type === "NUM" ? withPoint(it.text) : it.text)));
+  const plists = typed.filter((it) => it.plist).map((it) => `${it.plist}(${it.text.trim()})`);
   const call = values.length > 0 ? `${name}(${values.join(", ")})` : name;
   const reply = await send<{ job: number }>(line("start", field("job"), call, plists.join(", ")));
   report(reply);

@@ -3,7 +3,7 @@
 import type { JSX } from "preact";
 import { word } from "../api/command";
 import { useFollow } from "../api/hooks";
-import type { Call, Job, Step, Tags, Value } from "../api/replies";
+import type { Call, Change, Job, Lengths, Tags, Value } from "../api/replies";
 import { baseName, duration, shown } from "../format";
 import { Action } from "../parts/Action";
 import { Pairs, Panel, Problem, Quiet } from "../parts/layout";
@@ -13,17 +13,24 @@ import { Text } from "../parts/Text";
 import { TagValue } from "../plant/TagValue";
 import { href } from "../route";
 
-function pairs(values: Record<string, Value>): [string, JSX.Element][] {
-  return Object.entries(values).map(([name, value]) => [name, <Text key={name} of={shown(value)} />]);
+/** An array that is not whole says so first, where no lack of room can hide it. */
+function pairs(values: Record<string, Value>, lengths: Lengths = {}): [string, JSX.Element][] {
+  return Object.entries(values).map(([name, value]) => {
+    const length = Array.isArray(value) && lengths[name];
+    const part = length ? `, first ${value.length} of ${length.toLocaleString("en")}` : "";
+    return [name + part, <Text key={name} of={shown(value) + (length ? ", …" : "")} />];
+  });
 }
 
-export function Changes({ changed }: { changed: NonNullable<Step["changed"]> }): JSX.Element {
-  const each = changed.map((it): [string, JSX.Element] => [
-    it.name,
-    <Text key={it.name} of={`${shown(it.old)} → ${shown(it.new)}`} />,
-  ]);
+export function Changes({ changed }: { changed: Change[] }): JSX.Element {
+  const each = changed
+    .filter((it) => "name" in it)
+    .map((it): [string, JSX.Element] => [it.name, <Text key={it.name} of={`${shown(it.old)} → ${shown(it.new)}`} />]);
   return (
-    <Panel title="Changed by the step">{changed.length > 0 ? <Pairs pairs={each} /> : <Quiet>Nothing.</Quiet>}</Panel>
+    <Panel title="Changed by the step">
+      {changed.length > 0 ? <Pairs pairs={each} /> : <Quiet>Nothing.</Quiet>}
+      {changed.map((it) => "note" in it && <Quiet key={it.note}>{it.note}</Quiet>)}
+    </Panel>
   );
 }
 
@@ -36,7 +43,7 @@ export function Calls({ job, show }: { job: Job; show: (call: Call) => void }): 
         {call.old && <Mark kind="plain">{`OLD: version ${call.version}`}</Mark>}
         <span class="faint live">{`${baseName(call.file)}:${call.line}`}</span>
       </button>
-      <Pairs pairs={pairs(call.variables)} />
+      <Pairs pairs={pairs(call.variables, call.lengths)} />
     </li>
   ));
   return (
@@ -53,7 +60,7 @@ export function Timers({ job }: { job: Job }): JSX.Element {
     ...job.armed,
   ];
   const clear = job.breakpoints.length > 0 && (
-    <Action needs="operator" run={() => act(`unbreak ${job.job}`)}>
+    <Action needs="operator" run={() => act(`unbreak ${job.job}`, { id: job.id })}>
       Clear breakpoints
     </Action>
   );
@@ -62,7 +69,9 @@ export function Timers({ job }: { job: Job }): JSX.Element {
       {all.length === 0 && <Quiet>None.</Quiet>}
       <ul class="lines live">
         {all.map((text, at) => (
-          <li key={at}>{text}</li>
+          <li key={at}>
+            <Text of={text} />
+          </li>
         ))}
       </ul>
     </Panel>
@@ -94,7 +103,7 @@ export function JobTags({ names }: { names: string[] }): JSX.Element | null {
 export function Values({ job }: { job: Job }): JSX.Element {
   return (
     <Panel title="Data and registers">
-      <Pairs pairs={[...pairs(job.data), ...pairs(job.registers)]} />
+      <Pairs pairs={[...pairs(job.data, job.lengths), ...pairs(job.registers)]} />
     </Panel>
   );
 }

@@ -1,8 +1,8 @@
 import type { JSX } from "preact";
-import { useState } from "preact/hooks";
 import { line, sought } from "../api/command";
 import { useFollow } from "../api/hooks";
 import type { JobSummary, Jobs } from "../api/replies";
+import { Cell, useKept } from "../cell";
 import { StartJob } from "../job/StartJob";
 import { Choice, Search } from "../parts/fields";
 import { Panel, Problem, Quiet, Table } from "../parts/layout";
@@ -17,8 +17,18 @@ const WHICH: [string, string][] = [
   ["--in delayed", "Delayed"],
   ["--in held", "Held"],
   ["--in waiting", "Waiting"],
+  ["--asking", "Asking"],
   ["--old", "On old code"],
 ];
+
+const search = new Cell<string>("");
+const kind = new Cell<string>("");
+
+export function listAskingJobs(): void {
+  search.set("");
+  kind.set("--asking");
+  document.querySelector<HTMLElement>(".panel:has(.jobs)")?.focus();
+}
 
 function Row({ job }: { job: JobSummary }): JSX.Element {
   return (
@@ -47,8 +57,8 @@ function Row({ job }: { job: JobSummary }): JSX.Element {
 }
 
 export function JobList(): JSX.Element {
-  const [text, setText] = useState<string>("");
-  const [which, setWhich] = useState<string>("");
+  const [text, setText] = useKept(search);
+  const [which, setWhich] = useKept(kind);
   const filter = line(which, sought(text));
   const page = usePage(25, filter);
   const { reply, error } = useFollow<Jobs>(line("jobs", page.options, filter));

@@ -5,14 +5,17 @@ import { useState } from "preact/hooks";
 import { reasonOf, send, word } from "../api/command";
 import { useFollow } from "../api/hooks";
 import type { JobSummary, Jobs, Question } from "../api/replies";
+import { withPoint } from "../format";
 import { Whose } from "../log/Entries";
 import { useHindrance } from "../parts/Action";
 import { VERBATIM } from "../parts/fields";
-import { Panel, Problem, Quiet } from "../parts/layout";
+import { Panel, Problem, Quiet, Scroll } from "../parts/layout";
+import { Mark } from "../parts/marks";
 import { report } from "../parts/notice";
 import { Text } from "../parts/Text";
+import { listAskingJobs } from "./JobList";
 
-export const ASKING = "jobs --asking --limit 6";
+export const ASKING = "jobs --asking --limit 3";
 
 const WANTED: Record<string, string> = {
   INT: "a whole number",
@@ -26,12 +29,14 @@ function Form({ job, question }: { job: JobSummary; question: Question }): JSX.E
   const [text, setText] = useState<string>("");
   const [error, setError] = useState<string>();
   const [sent, setSent] = useState<boolean>(false);
-  const why = useHindrance("operator");
+  const isHeld = job.state === "HELD";
+  const why = useHindrance("operator") ?? (isHeld ? "The job is held" : undefined);
+  const wanted = WANTED[question.wants] ?? question.wants;
   const answer = async (): Promise<void> => {
-    // A second Enter would answer the job's next question.
     setSent(true);
     try {
-      report(await send(`answer ${job.job} ${word(text)}`));
+      const typed = question.wants === "NUM" ? withPoint(text) : text;
+      report(await send(`answer ${job.job} ${word(typed)}`, { id: question.id }));
     } catch (error) {
       setError(reasonOf(error));
       setSent(false);
@@ -39,25 +44,38 @@ function Form({ job, question }: { job: JobSummary; question: Question }): JSX.E
   };
   return (
     <form
-      class="question"
+      class={isHeld ? "question held" : "question"}
       onSubmit={(event) => {
         event.preventDefault();
         if (!sent) void answer();
       }}
     >
       <p class="live">
-        <Whose of={job} /> asks: <Text of={question.prompt} />
+        <Whose of={job} /> asks{question.prompt ? ": " : ` for ${wanted}.`}
+        {!question.preamble && <Text of={question.prompt} />}
       </p>
+      {question.preamble && (
+        <Scroll label={`Question of job ${job.job}`} class="asked live">
+          <pre>
+            <Text of={`${question.preamble}\n${question.prompt}`} />
+          </pre>
+        </Scroll>
+      )}
+      {isHeld && (
+        <p class="live">
+          <Mark kind="care">HELD</Mark> It takes no answer until it is continued.
+        </p>
+      )}
       <div class="tools" title={why}>
         <input
           aria-label={`Answer to job ${job.job}`}
-          placeholder={WANTED[question.wants] ?? question.wants}
+          placeholder={wanted}
           disabled={why !== undefined}
           value={text}
           onInput={(event) => setText(event.currentTarget.value)}
           {...VERBATIM}
         />
-        <button type="submit" class="primary" disabled={why !== undefined || sent}>
+        <button type="submit" class="primary" disabled={why !== undefined} aria-disabled={sent}>
           Answer
         </button>
       </div>
@@ -73,15 +91,18 @@ export function Answer({ job }: { job: JobSummary }): JSX.Element | null {
 
 export function Questions(): JSX.Element {
   const { reply, error } = useFollow<Jobs>(ASKING);
-  const more = reply ? reply.total - reply.jobs.length : 0;
+  const all = reply && reply.total > reply.jobs.length && (
+    <button type="button" onClick={listAskingJobs}>
+      List all {reply.total.toLocaleString("en")}
+    </button>
+  );
   return (
-    <Panel title="Questions" class="questions">
+    <Panel title="Questions" tools={all} class="questions">
       <Problem text={error} />
       {reply?.total === 0 && <Quiet>No job is asking.</Quiet>}
       {reply?.jobs.map((job) => (
         <Answer key={job.job} job={job} />
       ))}
-      {more > 0 && <Quiet>{more.toLocaleString("en")} more are among the waiting jobs.</Quiet>}
     </Panel>
   );
 }

@@ -2,15 +2,19 @@
 
 import type { ComponentChildren, JSX } from "preact";
 import { type Enclosures, send } from "../api/command";
-import type { Planned, Reply } from "../api/replies";
+import { onceLoaded } from "../api/landing";
+import type { Planned } from "../api/replies";
 import { ask } from "./dialog";
 import { Scroll } from "./layout";
 import { report } from "./notice";
 import { spelt } from "./Text";
 
+/** A dry run says that it is one, which beside the button that does it reads as a refusal. */
+const NOT_DONE = /^not loaded: the plant is still on .*$|^not resumed: /m;
+
 /** Each heading is followed by indented lines. */
 export function Plan({ text, label = "The plan" }: { text: string; label?: string }): JSX.Element {
-  const parts = spelt(text.trimEnd()).split(/\n(?=\S)/);
+  const parts = spelt(text.replace(NOT_DONE, "").trimEnd()).split(/\n(?=\S)/);
   return (
     <Scroll label={label} class="plan">
       {parts.map((part, at) => {
@@ -31,6 +35,7 @@ export function Plan({ text, label = "The plan" }: { text: string; label?: strin
 
 interface Extras extends Pick<Enclosures, "files"> {
   note?: ComponentChildren;
+  /** For when it is in the plant. */
   done?: () => void;
 }
 
@@ -39,9 +44,12 @@ export async function planThen(title: string, verb: string, command: string, ext
   const { files, note, done } = extras;
   const planned = await send<Planned>(`${command} --dry-run`, { files });
   const work = async (): Promise<void> => {
-    const reply: Reply = await send(command, { files, generation: "plan" in planned ? planned.generation : undefined });
+    const reply = await send<Planned>(command, {
+      files,
+      generation: "plan" in planned ? planned.generation : undefined,
+    });
     report(reply);
-    done?.();
+    if (done) onceLoaded(command, reply, done);
   };
   ask({ title, verb, body: [note, <Plan key="plan" text={planned.text} />], work });
 }

@@ -3,7 +3,8 @@
 import type { ComponentChildren, JSX } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { reasonOf } from "../api/command";
-import { useIsLive } from "../api/hooks";
+import { link, type Seen } from "../api/feed";
+import { useFollow, useIsLive } from "../api/hooks";
 import { Cell, useCell } from "../cell";
 import { Problem } from "./layout";
 
@@ -14,19 +15,34 @@ export interface Asking {
   body: ComponentChildren;
   /** Gets the body's fields by their names. If it fails, the dialog stays and says why. */
   work: (field: (name: string) => string) => Promise<unknown>;
+  /** What the question is about. Once that has lapsed, the dialog says why, and can only be cancelled. */
+  about?: { command: string; lapsed: (seen: Seen<never>) => string | false | undefined };
 }
+
+const RESTARTED = "The controller has restarted since this was opened. Cancel it, and look again.";
 
 const asking = new Cell<Asking | undefined>(undefined);
 
+link.watch(() => link.value.state === "logged out" && asking.set(undefined));
+
 export function ask(what: Asking): void {
   if (!asking.value) asking.set(what);
+}
+
+function useLapse({ about }: Asking): string | undefined {
+  const [seen, { boot }] = [useFollow<never>(about?.command), useCell(link)];
+  const lapse = useRef<string | undefined>(undefined);
+  const hasRestarted = useRef<number>(boot).current !== boot;
+  lapse.current ??= hasRestarted ? RESTARTED : about?.lapsed(seen) || undefined;
+  return lapse.current;
 }
 
 function Open({ what }: { what: Asking }): JSX.Element {
   const dialog = useRef<HTMLDialogElement>(null);
   const [error, setError] = useState<string>();
   const [busy, setBusy] = useState<boolean>(false);
-  const isLive = useIsLive();
+  const [isLive, lapse] = [useIsLive(), useLapse(what)];
+  const hindrance = isLive ? lapse : "There is no connection to the controller.";
   useLayoutEffect(() => dialog.current?.showModal(), []);
 
   const submit = async (form: HTMLFormElement): Promise<void> => {
@@ -37,8 +53,8 @@ function Open({ what }: { what: Asking }): JSX.Element {
       dialog.current?.close();
     } catch (error) {
       setError(reasonOf(error));
+      setBusy(false);
     }
-    setBusy(false);
   };
   // Cancel comes first, so that a stray Enter does no harm.
   return (
@@ -56,12 +72,12 @@ function Open({ what }: { what: Asking }): JSX.Element {
       >
         <h2 id="asking">{what.title}</h2>
         <div class="stack">{what.body}</div>
-        <Problem text={isLive ? error : "There is no connection to the controller."} />
+        <Problem text={busy ? undefined : (hindrance ?? error)} />
         <footer>
           <button type="button" disabled={busy} onClick={() => dialog.current?.close()}>
             Cancel
           </button>
-          <button type="submit" class="primary" disabled={busy || !isLive}>
+          <button type="submit" class="primary" disabled={busy || hindrance !== undefined}>
             {what.verb}
           </button>
         </footer>

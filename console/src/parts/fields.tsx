@@ -14,6 +14,9 @@ interface Bound<T> {
 /** Names and numbers are not prose. */
 export const VERBATIM = { autocomplete: "off", autocapitalize: "off", spellcheck: false } as const;
 
+/** An input of the type `number` drops a comma, so that 1,5 becomes 15. */
+export const WHOLE = { inputMode: "numeric", pattern: "\\s*\\d+\\s*", title: "A whole number", ...VERBATIM } as const;
+
 export function Field({ label, children }: { label: string; children: ComponentChildren }): JSX.Element {
   return (
     // biome-ignore lint/a11y/noLabelWithoutControl: the control is the child
@@ -99,7 +102,14 @@ export function OpenFiles({ needs, label, several, take }: OpenProps): JSX.Eleme
       <Action needs={needs} run={() => input.current?.click()}>
         {label}
       </Action>
-      <input ref={input} type="file" hidden multiple={several} onChange={(event) => chosen(event.currentTarget)} />
+      <input
+        ref={input}
+        type="file"
+        aria-label={label}
+        hidden
+        multiple={several}
+        onChange={(event) => chosen(event.currentTarget)}
+      />
     </>
   );
 }

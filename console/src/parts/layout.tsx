@@ -12,7 +12,7 @@ interface PanelProps {
 
 export function Panel({ title, tools, class: extra, children }: PanelProps): JSX.Element {
   return (
-    <section class={`panel ${extra ?? ""}`} aria-label={title}>
+    <section class={`panel ${extra ?? ""}`} aria-label={title} tabIndex={-1}>
       <header>
         <h2>{title}</h2>
         {tools && <div class="tools">{tools}</div>}
@@ -29,6 +29,11 @@ export function Problem({ text }: { text: string | null | undefined }): JSX.Elem
       {spelt(text.replace(/^error: /, "").trimEnd())}
     </pre>
   );
+}
+
+/** What has to be read before going on. */
+export function Care({ children }: { children: ComponentChildren }): JSX.Element {
+  return <p class="caution">{children}</p>;
 }
 
 export function Quiet({ children }: { children: ComponentChildren }): JSX.Element {

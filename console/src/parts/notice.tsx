@@ -26,11 +26,11 @@ export async function attempt<T>(work: Promise<T>): Promise<T | undefined> {
   }
 }
 
-/** A load's reply ends with its outcome, and any other starts with it. */
+/** A reply with a plan ends with its outcome, and any other starts with it. */
 export function report(reply: Reply): void {
   const lines = reply.text.trim().split("\n");
   if (reply.stored === false) say(reply.text, true);
-  else say(lines.at("plan" in reply ? -1 : 0) ?? "");
+  else say(lines.at("plan" in reply || "resumed" in reply ? -1 : 0) ?? "");
 }
 
 /** Sends a command, and shows what came of it. */

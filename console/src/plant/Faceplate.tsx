@@ -11,8 +11,9 @@ import { Text } from "../parts/Text";
 import { go, href } from "../route";
 import { Plot } from "../trends/Plot";
 import { useTrend } from "../trends/TrendsView";
+import { Forces } from "./Forces";
 import { Picture } from "./Picture";
-import { Forces, Settings } from "./Settings";
+import { Settings, Wiring } from "./Settings";
 import { orderOf, TagValue } from "./TagValue";
 
 const PLOTTED_S = 600;
@@ -33,11 +34,14 @@ function Body({ tag }: { tag: Tag }): JSX.Element {
         <TagMarks tag={tag} />
       </div>
       <Settings tag={tag} />
+      <Wiring tag={tag} />
       <Forces tag={tag} />
       <ul class="lines live">
-        {tag.notes.map((note) => (
-          <li key={note}>{note}</li>
-        ))}
+        {tag.notes
+          .filter((note) => note !== `driven by the net ${tag.net}`)
+          .map((note) => (
+            <li key={note}>{note}</li>
+          ))}
       </ul>
       {trend?.tags[0] && <Plot tag={tag} series={trend.tags[0]} trend={trend} seconds={PLOTTED_S} />}
     </div>
@@ -50,7 +54,8 @@ export function Faceplate({ name }: { name: string }): JSX.Element {
   useEffect(() => {
     const opener = document.activeElement;
     plate.current?.focus({ preventScroll: true });
-    return () => void (opener instanceof HTMLElement && document.activeElement === document.body && opener.focus());
+    return () =>
+      void (opener instanceof HTMLElement && document.activeElement?.matches("body, main") && opener.focus());
   }, []);
   const tag = reply?.tags[0];
   return (

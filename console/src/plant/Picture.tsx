@@ -40,6 +40,16 @@ function Bar({ at, x, width }: { at: number | undefined; x: number; width: numbe
   );
 }
 
+/** For what has no range. */
+function Instrument(): JSX.Element {
+  return (
+    <>
+      <circle class="empty" cx={32} cy={32} r={19} />
+      <path d="M13 32h38" />
+    </>
+  );
+}
+
 /** By the usual letters of a tag's name, or by its description. */
 function isLevel(tag: Tag): boolean {
   return /^L[A-Z]{0,2}[-_\d]/i.test(tag.name) || /\blevel\b/i.test(`${tag.name} ${tag.description}`);
@@ -48,11 +58,13 @@ function isLevel(tag: Tag): boolean {
 function Shape({ tag }: { tag: Tag }): JSX.Element {
   if (tag.kind === "valve") return <Valve position={tag.position} />;
   if (tag.kind === "digital") return <circle class={tag.value ? "on" : "off"} cx={32} cy={32} r={17} />;
+  // An empty bar would say that it is at its lowest.
+  if (!tag.loop && share(0, tag.range) === undefined) return <Instrument />;
   const [x, width] = tag.loop ? [18, 16] : isLevel(tag) ? [10, 44] : [25, 14];
   const setpoint = tag.loop ? share(tag.loop.setpoint, tag.range) : undefined;
   return (
     <>
-      <Bar at={share(tag.value, tag.range)} x={x} width={width} />
+      {share(0, tag.range) !== undefined && <Bar at={share(tag.value, tag.range)} x={x} width={width} />}
       <Limits tag={tag} x={x - 4} width={width + 8} />
       {setpoint !== undefined && <path class="off" d={`M17 ${heightOf(setpoint)}l-9-4v8z`} />}
       {tag.loop && <Bar at={share(tag.output, tag.loop.output_range)} x={44} width={8} />}

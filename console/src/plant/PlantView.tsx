@@ -1,10 +1,10 @@
 // The tags, as pictures or as a list.
 
 import type { JSX } from "preact";
-import { useState } from "preact/hooks";
 import { line, option, sought } from "../api/command";
 import { useFollow } from "../api/hooks";
 import type { Tag, Tags } from "../api/replies";
+import { Cell, useKept } from "../cell";
 import { Choice, Search } from "../parts/fields";
 import { Panel, Problem, Quiet, Table } from "../parts/layout";
 import { TagMarks } from "../parts/marks";
@@ -28,6 +28,10 @@ const LOOKS: [string, string][] = [
   ["pictures", "Pictures"],
   ["list", "List"],
 ];
+
+const search = new Cell<string>("");
+const kind = new Cell<string>("");
+const looks = new Cell<string>("pictures");
 
 function Card({ tag, chosen }: { tag: Tag; chosen: boolean }): JSX.Element {
   return (
@@ -69,9 +73,9 @@ function Row({ tag }: { tag: Tag }): JSX.Element {
 }
 
 export function PlantView({ path: [chosen] }: { path: string[] }): JSX.Element {
-  const [text, setText] = useState<string>("");
-  const [which, setWhich] = useState<string>("");
-  const [look, setLook] = useState<string>("pictures");
+  const [text, setText] = useKept(search);
+  const [which, setWhich] = useKept(kind);
+  const [look, setLook] = useKept(looks);
   const filter = line(which, sought(text));
   const page = usePage(48, filter);
   const { reply, error } = useFollow<Tags>(line("tags", page.options, filter));

@@ -1,26 +1,24 @@
-// What a faceplate can set and force. Each asks first.
+// What a faceplate can set. Each asks first.
 
 import type { JSX } from "preact";
-import { word } from "../api/command";
 import type { Loop, Span, Tag } from "../api/replies";
-import { reading, shown } from "../format";
+import { numberOf, reading } from "../format";
 import { Action, askThen } from "../parts/Action";
 import { Field, VERBATIM } from "../parts/fields";
-import { Quiet } from "../parts/layout";
-import { Text } from "../parts/Text";
+import { Mark } from "../parts/marks";
 import { href } from "../route";
-import { inWords, statesOf } from "./TagValue";
+import { About, BehindForce, Now, nameOf, stateOf } from "./asking";
+import { modeOf } from "./TagValue";
 
 const ANY: Span = [null, null];
 
-function nameOf(tag: Tag, attribute: string): string {
-  return word(`${tag.name}.${attribute}`);
-}
-
-function About({ tag, children }: { tag: Tag; children: string }): JSX.Element {
+/** While an attribute is forced, its row is of what lies behind the force, as that is what a command changes. */
+function Forced({ tag, attribute }: { tag: Tag; attribute: string }): JSX.Element | null {
+  if (!(attribute in tag.forced)) return null;
+  const [forced, behind] = [tag.forced, tag.unforced].map((values) => stateOf(tag, attribute, values[attribute]));
   return (
-    <p>
-      <Text of={tag.description || tag.name} /> is {tag.good ? inWords(tag) : "BAD"}. {children}
+    <p class="behind live">
+      <Mark kind="forced">FORCED</Mark> {`to ${forced}; ${behind} when it is released`}
     </p>
   );
 }
@@ -29,28 +27,39 @@ interface NumberProps {
   tag: Tag;
   title: string;
   attribute: string;
-  value: number | null;
+  /** As it shows. */
+  of: (tag: Tag) => number | null | undefined;
   range?: Span;
   unless?: string | false;
 }
 
-function NumberRow({ tag, title, attribute, value, range = ANY, unless }: NumberProps): JSX.Element {
+function NumberRow({ tag, title, attribute, of, range = ANY, unless }: NumberProps): JSX.Element {
   const what = `the ${title.toLowerCase()} of ${tag.name}`;
-  const [min, max] = range.map((end) => (end !== null && Math.abs(end) < 1e30 ? end : undefined));
-  const body = (
-    <Field label={`New value; it is ${reading(value, range)}`}>
-      <input name="value" type="number" step="any" min={min} max={max} required {...VERBATIM} />
-    </Field>
+  const shownIn = (tag: Tag): string => {
+    const value = attribute in tag.unforced ? tag.unforced[attribute] : of(tag);
+    return typeof value === "number" ? reading(value, range) : "none";
+  };
+  // A keyboard for decimals may have no minus.
+  const keys = range[0] !== null && range[0] >= 0 ? "decimal" : undefined;
+  const show = (now: Tag): JSX.Element => (
+    <>
+      <BehindForce tag={now} attribute={attribute} />
+      <Field label={`New value; it is ${shownIn(now)}`}>
+        <input name="value" inputMode={keys} required {...VERBATIM} />
+      </Field>
+    </>
   );
-  const run = (): void =>
-    askThen(`Set ${what}?`, "Set", body, (field) => `set ${nameOf(tag, attribute)} ${Number(field("value"))}`);
+  const command = (field: (name: string) => string): string =>
+    `set ${nameOf(tag, attribute)} ${numberOf(field("value"), range)}`;
+  const run = (): void => askThen(`Set ${what}?`, "Set", <Now tag={tag} show={show} />, command);
   return (
     <div class="setting">
       <span>{title}</span>
-      <b class="live">{reading(value, range)}</b>
+      <b class="live">{shownIn(tag)}</b>
       <Action needs="operator" label={`Set ${what}`} unless={unless} run={run}>
         Set…
       </Action>
+      <Forced tag={tag} attribute={attribute} />
     </div>
   );
 }
@@ -60,25 +69,26 @@ interface SwitchProps {
   title: string;
   attribute: string;
   /** For 0 and for 1. */
-  states: [string, string];
   verbs: [string, string];
+  /** As it shows. */
   value: boolean;
   effect: string;
 }
 
-function SwitchRow({ tag, title, attribute, states, verbs, value, effect }: SwitchProps): JSX.Element {
+function SwitchRow({ tag, title, attribute, verbs, value, effect }: SwitchProps): JSX.Element {
+  const commanded = Number(tag.unforced[attribute] ?? value);
+  const show = (now: Tag): JSX.Element => (
+    <>
+      <About tag={now}>{effect}</About>
+      <BehindForce tag={now} attribute={attribute} />
+    </>
+  );
+  const body = <Now tag={tag} show={show} />;
   const button = (to: 0 | 1): JSX.Element => (
     <Action
       needs="operator"
-      unless={value === (to === 1) && `It is ${states[to]} already`}
-      run={() =>
-        askThen(
-          `${tag.name}: ${verbs[to]}?`,
-          verbs[to],
-          <About tag={tag}>{effect}</About>,
-          `set ${nameOf(tag, attribute)} ${to}`,
-        )
-      }
+      unless={commanded === to && `It is commanded ${stateOf(tag, attribute, to)} already`}
+      run={() => askThen(`${tag.name}: ${verbs[to]}?`, verbs[to], body, `set ${nameOf(tag, attribute)} ${to}`)}
     >
       {verbs[to]}…
     </Action>
@@ -86,140 +96,95 @@ function SwitchRow({ tag, title, attribute, states, verbs, value, effect }: Swit
   return (
     <div class="setting">
       <span>{title}</span>
-      <b class="live">{states[value ? 1 : 0]}</b>
+      <b class="live">{tag.loop && commanded && value ? modeOf(tag) : stateOf(tag, attribute, commanded)}</b>
       <div class="tools">
         {button(1)}
         {button(0)}
       </div>
+      <Forced tag={tag} attribute={attribute} />
     </div>
   );
 }
 
+/** Why its value, or a loop's setpoint, would not stay as it was set. */
+function overwritten({ follows, master, loop }: Tag): string | false {
+  return follows && `It comes from ${loop?.remote_setpoint ?? master}`;
+}
+
 function LoopSettings({ tag, loop }: { tag: Tag; loop: Loop }): JSX.Element {
-  const wiring: [string, string | null][] = [
-    ["Measures", loop.measurement],
-    ["Drives", loop.output],
-    ["Setpoint from", loop.remote_setpoint],
-  ];
   const effect = "In automatic the loop moves its output. In manual the output stays where it is put.";
-  const remote = loop.remote_setpoint !== null && `It comes from ${loop.remote_setpoint}`;
   return (
     <div>
-      <SwitchRow
+      <SwitchRow tag={tag} title="Mode" attribute="AUTO" verbs={["Manual", "Auto"]} value={loop.auto} effect={effect} />
+      <NumberRow
         tag={tag}
-        title="Mode"
-        attribute="AUTO"
-        states={["manual", "auto"]}
-        verbs={["Manual", "Auto"]}
-        value={loop.auto}
-        effect={effect}
+        title="Setpoint"
+        attribute="INSE"
+        of={(it) => it.loop?.setpoint}
+        range={tag.range}
+        unless={overwritten(tag)}
       />
-      <NumberRow tag={tag} title="Setpoint" attribute="INSE" value={loop.setpoint} range={tag.range} unless={remote} />
       <NumberRow
         tag={tag}
         title="Output"
         attribute="VAL"
-        value={tag.output}
+        of={(it) => it.output}
         range={loop.output_range}
-        unless={loop.auto && "The loop is in automatic"}
+        unless={("VAL" in tag.forced && "It is forced") || (loop.auto && "The loop is in automatic")}
       />
-      <NumberRow tag={tag} title="Gain" attribute="GAIN" value={loop.gain} />
-      <NumberRow tag={tag} title="Integral seconds" attribute="IC" value={loop.integral_s} />
-      <NumberRow tag={tag} title="Derivative seconds" attribute="DC" value={loop.derivative_s} />
-      <p class="tools faint">
-        {wiring.map(
-          ([what, name]) =>
-            name && (
-              <span key={what}>
-                {what} <a href={href("plant", name)}>{name}</a>
-              </span>
-            ),
-        )}
-      </p>
+      <NumberRow tag={tag} title="Gain" attribute="GAIN" of={(it) => it.loop?.gain} />
+      <NumberRow tag={tag} title="Integral seconds" attribute="IC" of={(it) => it.loop?.integral_s} />
+      <NumberRow tag={tag} title="Derivative seconds" attribute="DC" of={(it) => it.loop?.derivative_s} />
+    </div>
+  );
+}
+
+function AnalogSettings({ tag }: { tag: Tag }): JSX.Element {
+  return (
+    <div>
+      {tag.writable ? (
+        <NumberRow
+          tag={tag}
+          title="Value"
+          attribute="VAL"
+          of={(it) => it.output ?? it.value}
+          range={tag.range}
+          unless={overwritten(tag)}
+        />
+      ) : (
+        <Forced tag={tag} attribute="VAL" />
+      )}
+      <NumberRow tag={tag} title="High limit" attribute="IHE" of={(it) => it.limits[1]} />
+      <NumberRow tag={tag} title="Low limit" attribute="ILE" of={(it) => it.limits[0]} />
     </div>
   );
 }
 
 export function Settings({ tag }: { tag: Tag }): JSX.Element | null {
   if (tag.loop) return <LoopSettings tag={tag} loop={tag.loop} />;
-  if (tag.position === null) {
-    return (
-      <div>
-        {tag.writable && (
-          <NumberRow tag={tag} title="Value" attribute="VAL" value={tag.output ?? tag.value} range={tag.range} />
-        )}
-        <NumberRow tag={tag} title="High limit" attribute="IHE" value={tag.limits[1]} />
-        <NumberRow tag={tag} title="Low limit" attribute="ILE" value={tag.limits[0]} />
-      </div>
-    );
-  }
-  if (!tag.writable) return null;
+  if (tag.position === null) return <AnalogSettings tag={tag} />;
+  if (!tag.writable) return <Forced tag={tag} attribute="VAL" />;
   const verbs: [string, string] = tag.kind === "valve" ? ["Close", "Open"] : ["Turn off", "Turn on"];
   const [value, effect] = [(tag.output ?? tag.value) === 1, "A job that uses it may command it again."];
-  return (
-    <SwitchRow
-      tag={tag}
-      title="Command"
-      attribute="VAL"
-      states={statesOf(tag)}
-      verbs={verbs}
-      value={value}
-      effect={effect}
-    />
-  );
+  return <SwitchRow tag={tag} title="Command" attribute="VAL" verbs={verbs} value={value} effect={effect} />;
 }
 
-function force(tag: Tag): void {
-  const isSwitch = tag.position !== null;
-  const body = (
-    <>
-      <Quiet>It keeps this value whatever jobs and devices write, until it is released.</Quiet>
-      <Field label="What">
-        <select name="attribute" required>
-          <option value="">Choose…</option>
-          <option value={isSwitch ? "OPN" : "MVE"}>The reading: jobs see it, and the plant is not told</option>
-          {tag.output !== null && <option value="VAL">The output: the plant moves</option>}
-        </select>
-      </Field>
-      <Field label="Value">
-        {isSwitch ? (
-          <select name="value" required>
-            <option value="">Choose…</option>
-            {statesOf(tag).map((state, value) => (
-              <option key={state} value={value}>
-                {state}
-              </option>
-            ))}
-          </select>
-        ) : (
-          <input name="value" type="number" step="any" required {...VERBATIM} />
-        )}
-      </Field>
-    </>
+/** What it is joined to. */
+export function Wiring({ tag: { loop, master, net } }: { tag: Tag }): JSX.Element | null {
+  const all: [string, string, string | null | undefined][] = [
+    ["Measures", "plant", loop?.measurement],
+    ["Drives", "plant", loop?.output],
+    ["Setpoint from", "plant", loop?.remote_setpoint],
+    [loop ? "Slave of" : "Driven by the loop", "plant", master],
+    ["Driven only by the net", "nets", net],
+  ];
+  const links = all.map(
+    ([what, view, name]) =>
+      name && (
+        <span key={what}>
+          {what} <a href={href(view, name)}>{name}</a>
+        </span>
+      ),
   );
-  askThen(
-    `Force ${tag.name}?`,
-    "Force",
-    body,
-    (field) => `force ${nameOf(tag, field("attribute"))} ${Number(field("value"))}`,
-  );
-}
-
-export function Forces({ tag }: { tag: Tag }): JSX.Element {
-  const release = (attribute: string): void => {
-    const body = <About tag={tag}>It takes its true value at once, which may move the plant.</About>;
-    askThen(`Release ${tag.name}.${attribute}?`, "Release", body, `release ${nameOf(tag, attribute)}`);
-  };
-  return (
-    <div class="tools">
-      <Action needs="engineer" run={() => force(tag)}>
-        Force…
-      </Action>
-      {Object.entries(tag.forced).map(([attribute, value]) => (
-        <Action key={attribute} needs="engineer" run={() => release(attribute)}>
-          {`Release ${attribute} from ${shown(value)}…`}
-        </Action>
-      ))}
-    </div>
-  );
+  return links.some(Boolean) ? <p class="tools faint">{links}</p> : null;
 }

@@ -14,11 +14,15 @@ export function inWords(tag: Tag): string {
   return tag.kind === "valve" ? tag.position : statesOf(tag)[tag.value ? 1 : 0];
 }
 
+export function modeOf({ loop, follows }: Tag): string {
+  return !loop?.auto ? "manual" : follows ? "cascade" : "auto";
+}
+
 /** What it is told to do, unless its value says so already. */
 export function orderOf(tag: Tag): string {
   if (tag.loop) {
     const [setpoint, output] = [reading(tag.loop.setpoint, tag.range), reading(tag.output, tag.loop.output_range)];
-    return `${tag.loop.auto ? "auto" : "manual"}, SP ${setpoint}, out ${output}`;
+    return `${modeOf(tag)}, SP ${setpoint}, out ${output}`;
   }
   if (tag.output === null) return "";
   if (tag.position === null) return tag.output === tag.value ? "" : `output ${reading(tag.output, tag.range)}`;
@@ -27,5 +31,6 @@ export function orderOf(tag: Tag): string {
 }
 
 export function TagValue({ tag }: { tag: Tag }): JSX.Element {
+  if (tag.age_ms === null && !tag.good) return <span class="live">never read</span>;
   return <span class="live">{tag.good ? inWords(tag) : <s title="The last good value">{inWords(tag)}</s>}</span>;
 }

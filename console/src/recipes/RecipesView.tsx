@@ -18,6 +18,9 @@ import { href } from "../route";
 import { importEdits, importFile, setEdits } from "./apply";
 import { canBeImported, drop, type Edit, edits, nameOf, stage } from "./edits";
 
+/** An input would drop a new line. */
+const NEW_LINE = "\u2424";
+
 function Grid({ table: { plist, columns, rows }, own }: { table: Plist; own: Edit[] }): JSX.Element {
   const may = useMay("operator");
   const byName = new Map<string, Edit>(own.map((edit) => [nameOf(edit), edit]));
@@ -30,9 +33,9 @@ function Grid({ table: { plist, columns, rows }, own }: { table: Plist; own: Edi
           class={edit ? undefined : "live"}
           aria-label={name}
           readOnly={!may}
-          value={edit?.text ?? was}
+          value={(edit?.text ?? was).replaceAll("\n", NEW_LINE)}
           onInput={({ currentTarget: { value: text } }) =>
-            stage({ plist, instance, column, isText: type === "MESS", was, text })
+            stage({ plist, instance, column, type, was, text: text.replaceAll(NEW_LINE, "\n") })
           }
           onKeyDown={(event) => event.key === "Escape" && edit && drop([edit])}
           {...VERBATIM}
@@ -42,7 +45,7 @@ function Grid({ table: { plist, columns, rows }, own }: { table: Plist; own: Edi
     );
   };
   return (
-    <Scroll label={`Instances of ${plist}`}>
+    <Scroll label={`Instances of ${plist}`} class="instances">
       <table class="grid">
         <thead>
           <tr>
@@ -133,7 +136,7 @@ export function RecipesView({ path: [wanted] }: { path: string[] }): JSX.Element
   const names = [...new Set([...(reply?.plists.map((plist) => plist.name) ?? []), ...edited])];
   const chosen = wanted?.toUpperCase() ?? names.find((name) => name.includes("RECIPE")) ?? names[0];
   return (
-    <div class="stack">
+    <div class="stack recipes">
       <Problem text={error} />
       {reply && names.length === 0 && <Quiet>The modules that are loaded have no PLISTs.</Quiet>}
       <nav class="tabs" aria-label="PLISTs">

@@ -1,12 +1,13 @@
 // Values that have been typed into the table, and are not yet in the plant.
 
 import { Cell } from "../cell";
+import { withPoint } from "../format";
 
 export interface Edit {
   plist: string;
   instance: number;
   column: string;
-  isText: boolean;
+  type: string;
   /** What the plant had when it was typed. */
   was: string;
   text: string;
@@ -16,6 +17,10 @@ export const edits = new Cell<Edit[]>([]);
 
 export function nameOf({ plist, instance, column }: Pick<Edit, "plist" | "instance" | "column">): string {
   return `${plist}(${instance}).${column}`;
+}
+
+export function typedIn({ type, text }: Edit): string {
+  return type === "NUM" ? withPoint(text) : text;
 }
 
 export function drop(some: Edit[]): void {
@@ -39,8 +44,8 @@ export function asCsv(some: Edit[]): string {
   const byPlace = new Map<string, Edit>(some.map((edit) => [`${edit.instance} ${edit.column}`, edit]));
   const cell = (edit: Edit | undefined): string => {
     // An import takes one such mark off, as an export puts it on.
-    const mark = edit?.isText && /^'*[=+\-@\t\r]/.test(edit.text) ? "'" : "";
-    return edit ? `"${mark}${edit.text.replaceAll('"', '""')}"` : "";
+    const mark = edit?.type === "MESS" && /^'*[=+\-@\t\r]/.test(edit.text) ? "'" : "";
+    return edit ? `"${mark}${typedIn(edit).replaceAll('"', '""')}"` : "";
   };
   const rows = [...new Set(some.map((edit) => edit.instance))].map((instance) => [
     instance,

@@ -9,6 +9,7 @@ import { ChangeView } from "../change/ChangeView";
 import { HistoryView } from "../change/HistoryView";
 import { JobView } from "../job/JobView";
 import { LogView } from "../log/LogView";
+import { NetsView } from "../nets/NetsView";
 import { Overview } from "../overview/Overview";
 import { Dialog } from "../parts/dialog";
 import { Notice } from "../parts/notice";
@@ -25,6 +26,7 @@ import { Strip } from "./Strip";
 const VIEWS = new Map<string, (props: { path: string[] }) => JSX.Element>([
   ["job", JobView],
   ["plant", PlantView],
+  ["nets", NetsView],
   ["trends", TrendsView],
   ["recipes", RecipesView],
   ["change", ChangeView],

@@ -6,7 +6,6 @@ import { send } from "../api/command";
 import { link } from "../api/feed";
 import { useStatus } from "../api/hooks";
 import { useCell } from "../cell";
-import { draft } from "../change/draft";
 import { RollBack } from "../change/HistoryView";
 import { duration } from "../format";
 import { Action, askThen } from "../parts/Action";
@@ -14,13 +13,7 @@ import { ask } from "../parts/dialog";
 import { Mark } from "../parts/marks";
 import { report } from "../parts/notice";
 import { planThen } from "../parts/Plan";
-import { edits } from "../recipes/edits";
-
-function hasUnsaved(): boolean {
-  return draft.value.edited || edits.value.length > 0;
-}
-
-addEventListener("beforeunload", (event: BeforeUnloadEvent) => hasUnsaved() && event.preventDefault());
+import { unsavedWork } from "./unsaved";
 
 function Banner(props: { mark: string; text: string; bad?: boolean; children?: ComponentChildren }): JSX.Element {
   return (
@@ -45,7 +38,7 @@ export function Banners(): JSX.Element {
   const [status, { build }] = [useStatus(), useCell(link)];
   const outOfDate = useRef<string>(build).current !== build;
   useEffect(() => {
-    if (outOfDate && !hasUnsaved()) location.reload();
+    if (outOfDate && unsavedWork().length === 0) location.reload();
   }, [outOfDate]);
   const { trial, waiting } = status ?? {};
   return (

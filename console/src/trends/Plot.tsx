@@ -103,7 +103,7 @@ function options(now: { current: Props }, width: number): uPlot.Options {
         : []),
     ],
     axes: [
-      { ...axis, size: 28, space: 64, values: (_, ticks, __, ___, step) => ticks.map((at) => clock(at, step < 60)) },
+      { ...axis, size: 28, space: 84, values: (_, ticks, __, ___, step) => ticks.map((at) => clock(at, step < 60)) },
       { ...axis, size: 56, ...(isSwitch && { splits: [0, 1], values: statesOf(tag) }) },
       ...(tag.loop ? [{ ...axis, size: 44, scale: "out", side: 1, grid: { show: false } }] : []),
     ],

@@ -69,7 +69,7 @@ function Loads({ name, seconds }: { name: string; seconds: number }): JSX.Elemen
           .slice(-10)
           .reverse()
           .map((load) => (
-            <li key={load.generation}>
+            <li key={`${load.generation} ${load.time}`}>
               <b>gen {load.generation}</b> {dayAndTime(load.time)}, {load.who}: <Text of={load.command} />
             </li>
           ))}

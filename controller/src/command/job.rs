@@ -5,19 +5,18 @@ use std::sync::Arc;
 use serde_json::{Map, Value as Json, json};
 use tactus_loader::Live;
 use tactus_vm::plant::TagNames;
-use tactus_vm::{Breakpoint, CallView, Check, CheckAction, JobNo, JobView, Program, TimeoutAction, Value};
+use tactus_vm::{CallView, Check, CheckAction, JobNo, JobView, Program, TimeoutAction, Value};
 
 use super::jobs::source_line;
 use super::scope::{Reach, Scope};
 use super::values::Reading;
-use super::{Outcome, Reply};
+use super::{Outcome, Reply, breakpoints};
 use crate::controller::Controller;
 
 /// With their names.
-pub(super) fn registers(view: &JobView, tags: &TagNames) -> Vec<(&'static str, Reading)> {
+pub(super) fn registers(view: &JobView) -> impl Iterator<Item = (&'static str, Value)> {
     let values = view.x.iter().cloned().chain([view.tag, view.privilege, view.error].map(Value::Int));
-    let names = ["X1", "X2", "X3", "X4", "TAG", "PRIV", "ERROR"].into_iter();
-    names.zip(values.map(|value| Reading::of(value, tags))).collect()
+    ["X1", "X2", "X3", "X4", "TAG", "PRIV", "ERROR"].into_iter().zip(values)
 }
 
 fn instances(call: &CallView, program: &Program) -> Vec<String> {
@@ -25,6 +24,13 @@ fn instances(call: &CallView, program: &Program) -> Vec<String> {
         Some(format!("{plist}({})", program.table(plist)?.instances.get(row.index())?.instance))
     });
     named.collect()
+}
+
+/// What follows an array of which only these first items are shown. Its length goes into `lengths`.
+fn note_cut(name: &str, len: Option<u32>, items: &[Value], lengths: &mut Map<String, Json>) -> String {
+    let Some(len) = len.filter(|&len| len as usize > items.len()) else { return String::new() };
+    lengths.insert(name.to_owned(), len.into());
+    format!(", ... of {len}")
 }
 
 fn describe_call(view: &JobView, call: &CallView, tags: &TagNames, lines: &mut Vec<String>) -> Json {
@@ -40,18 +46,17 @@ fn describe_call(view: &JobView, call: &CallView, tags: &TagNames, lines: &mut V
         TimeoutAction::Log => format!("in {left}, to log a message"),
     });
     lines.extend(timeout.iter().map(|timeout| format!("    timeout {timeout}")));
-    let mut variables = Map::new();
+    let (mut variables, mut lengths) = (Map::new(), Map::new());
     for (name, len, items) in &call.variables {
         let reading = Reading::of_items(items.clone(), len.is_some(), tags);
-        let more = if len.is_some_and(|len| len as usize > items.len()) { ", ..." } else { "" };
-        lines.push(format!("    {name} = {}{more}", reading.quoted()));
+        lines.push(format!("    {name} = {}{}", reading.quoted(), note_cut(name, *len, items, &mut lengths)));
         variables.insert(name.clone(), reading.json);
     }
     let file = version.file(call.line);
     json!({
         "sequence": version.name(), "version": version.generation.0, "plists": plists, "label": label,
         "file": file.name, "line": call.line.line, "source": file.line(call.line.line).trim(),
-        "timeout": timeout, "variables": variables,
+        "timeout": timeout, "variables": variables, "lengths": lengths,
         "labels": version.sequence.code.labels.iter().map(|label| &label.name).collect::<Vec<&String>>(),
         "old": version.old,
     })
@@ -67,7 +72,8 @@ fn armed(view: &JobView, tags: &TagNames) -> Vec<String> {
         }
     });
     let future_hold = view.future_hold.iter().map(|label| format!("future hold at {}", &**label));
-    checks.chain(future_hold).chain(view.breakpoints.iter().map(|at| format!("breakpoint at {at}"))).collect()
+    let breakpoints = view.breakpoints.iter().map(|at| format!("breakpoint at {}", breakpoints::describe(at, view)));
+    checks.chain(future_hold).chain(breakpoints).collect()
 }
 
 impl Controller {
@@ -81,25 +87,30 @@ impl Controller {
         lines.extend(summary.old_code.iter().map(|old| format!("  OLD: {old}")));
         let calls: Vec<Json> = view.calls.iter().map(|call| describe_call(&view, call, &tags, &mut lines)).collect();
 
-        let registers = registers(&view, &tags);
+        let registers: Vec<_> = registers(&view).map(|(name, value)| (name, Reading::of(value, &tags))).collect();
         lines.push(registers.iter().map(|(name, value)| format!("  {name} = {}", value.quoted())).collect());
         let armed = armed(&view, &tags);
         lines.extend(armed.iter().map(|what| format!("  {what}")));
 
         let scope = Scope::of(&view, Reach::Calls);
         let seen = self.look_at(&scope).unwrap_or_default();
-        lines.extend(seen.data.iter().map(|(name, reading)| format!("  {name} = {}", reading.quoted())));
-        let breakpoints = view.breakpoints.iter().map(|at| match at {
-            Breakpoint::Label(label) => json!({ "label": label }),
-            Breakpoint::Line { file, line } => json!({ "file": file, "line": line }),
-        });
+        let (mut data, mut lengths) = (Map::new(), Map::new());
+        for (name, len, items) in seen.data {
+            let more = note_cut(&name, len, &items, &mut lengths);
+            let reading = Reading::of_items(items, len.is_some(), &tags);
+            lines.push(format!("  {name} = {}{more}", reading.quoted()));
+            data.insert(name, reading.json);
+        }
+        let changed = self.changed_by_step(&view);
+        lines.extend(changed.iter().filter(|it| !it.is_empty()).map(|it| format!("changed by the step:{}", it.text())));
 
         let mut json = json!(summary);
         json["generation"] = view.program.generation.0.into();
         json["delay_ms"] = view.delay.map(|left| left.0).into();
-        json["breakpoints"] = breakpoints.collect();
+        json["breakpoints"] = view.breakpoints.iter().flat_map(|at| breakpoints::as_json(at, &view)).collect();
         json["tags"] = seen.tags.iter().map(|tag| tag.spec().name.as_str()).collect();
-        json["data"] = seen.data.into_iter().map(|(name, reading)| (name, reading.json)).collect();
+        (json["data"], json["lengths"]) = (data.into(), lengths.into());
+        json["changed"] = changed.map_or(Json::Null, |changed| changed.json());
         let registers: Map<String, Json> =
             registers.into_iter().map(|(name, value)| (name.to_owned(), value.json)).collect();
         (json["calls"], json["registers"], json["armed"]) = (calls.into(), registers.into(), armed.into());

@@ -1,15 +1,36 @@
 //! The commands that steer one job.
 
-use std::collections::BTreeSet;
-
 use serde_json::json;
-use tactus_bytecode::{Diagnostic, Diagnostics, Line};
-use tactus_loader::Live;
-use tactus_vm::{Breakpoint, Fault, HoldReason, JobNo, JobView, Machine, Version};
+use tactus_vm::{Fault, HoldReason, JobNo, JobView, Machine, Stamp};
 
 use super::jobs::source_line;
-use super::{Outcome, Reply, counted};
+use super::{Outcome, Reply};
 use crate::controller::Controller;
+
+/// A job's number, and the stamp that whoever gives the command has seen there. It is checked in the same gap
+/// between beats as the command is carried out.
+#[derive(Clone, Copy)]
+pub(super) struct Meant {
+    pub job: JobNo,
+    pub stamp: Option<Stamp>,
+}
+
+impl Meant {
+    /// A job that is FREE passes, as the command has its own refusal for that.
+    fn differs(self, machine: &Machine, which: usize) -> bool {
+        machine.stamps(self.job).zip(self.stamp).is_some_and(|(stamps, seen)| stamps[which] != seen)
+    }
+
+    pub fn require_job(self, machine: &Machine) -> Result<(), String> {
+        let why = "is not the one that this was meant for: that has ended, or the controller has restarted";
+        if self.differs(machine, 0) { Err(format!("job {} {why}", self.job)) } else { Ok(()) }
+    }
+
+    fn require_question(self, machine: &Machine) -> Result<(), String> {
+        let why = "is no longer asking the question that this answers";
+        if self.differs(machine, 1) { Err(format!("job {} {why}", self.job)) } else { Ok(()) }
+    }
+}
 
 pub(super) fn standing(job: JobNo, view: Option<JobView>) -> Reply {
     let Some(view) = view else {
@@ -29,96 +50,43 @@ fn place(view: Option<&JobView>) -> String {
     })
 }
 
-fn breakpoints(view: &JobView) -> String {
-    let start = if view.breakpoints.is_empty() { "no breakpoints" } else { "breakpoints:" };
-    view.breakpoints.iter().fold(start.to_owned(), |list, breakpoint| format!("{list} {breakpoint};"))
-}
-
-/// The breakpoint for a line, if the version has a statement or a label there.
-fn breakpoint_in(version: &Version, file: Option<&str>, number: u32) -> Option<Breakpoint> {
-    let here = |line: &Line| line.line == number && file.is_none_or(|file| version.file(*line).base_name() == file);
-    let lines = &version.sequence.lines;
-    let statement = lines.statements.iter().map(|(_, line)| line).find(|line| here(line));
-    let statement =
-        statement.map(|&line| Breakpoint::Line { file: version.file(line).base_name().to_owned(), line: number });
-    statement.or_else(|| {
-        Some(Breakpoint::Label(version.sequence.code.labels[lines.labels.iter().position(here)?].name.clone()))
-    })
-}
-
-/// A bare number is a line of the file that the job is in, or else of one that it was called from, or else of any.
-fn find_line(view: &JobView, typed: &str) -> Result<Breakpoint, Diagnostics> {
-    let (file, number) =
-        typed.rsplit_once(':').map_or((None, typed), |(file, number)| (file.rsplit('/').next(), number));
-    let number: u32 = number.parse().map_err(|_| format!("`{typed}` is not a line's number, or FILE:LINE"))?;
-    let own = || view.calls.iter().rev().map(|call| view.version(call));
-    let versions = || own().chain(view.program.sequences.values().map(|&id| view.program.version(id)));
-    let mut files: Vec<Option<&str>> = vec![file];
-    if file.is_none() {
-        files = view.calls.iter().rev().map(|call| Some(view.version(call).file(call.line).base_name())).collect();
-        let mut seen = BTreeSet::new();
-        files.retain(|file| seen.insert(*file));
-        files.push(None);
-    }
-    let found = files.iter().find_map(|&file| versions().find_map(|version| breakpoint_in(version, file, number)));
-    found.ok_or_else(|| {
-        let error = Diagnostic::error(format!("no statement starts on line {number} of {}", files[0].unwrap_or("")));
-        error
-            .hint(format!("`job {}` shows where the job is, and `source MODULE` the text that is running", view.number))
-            .into()
-    })
-}
-
 impl Controller {
+    /// What a client knows a job or a question by.
+    pub(super) fn id_of(&self, stamp: Stamp) -> u64 {
+        self.boot + stamp.0
+    }
+
+    pub(super) fn meant(&self, job: JobNo, id: Option<u64>) -> Meant {
+        Meant { job, stamp: id.map(|id| Stamp(id.wrapping_sub(self.boot))) }
+    }
+
     pub(super) fn steer(
         &self,
-        job: JobNo,
+        meant @ Meant { job, .. }: Meant,
         act: impl FnOnce(&mut Machine, JobNo) -> Result<(), Fault> + Send + 'static,
     ) -> Outcome {
-        let views = self.link.with(move |core| {
+        let [before, after] = self.link.with(move |core| {
+            meant.require_job(&core.machine)?;
             let before = core.machine.view(job, false).ok();
-            act(&mut core.machine, job).map(|()| [before, core.machine.view(job, false).ok()])
-        });
-        let [before, after] = views.map_err(String::from)?;
+            act(&mut core.machine, job)?;
+            Ok::<_, String>([before, core.machine.view(job, false).ok()])
+        })?;
+        self.steps.lock().forget(job);
         let change = [place(before.as_ref()), place(after.as_ref())];
         Ok(standing(job, after).changing(change))
     }
 
-    pub(super) fn set_breakpoint(&self, job: JobNo, label: Option<String>, line: Option<&str>) -> Outcome {
-        let view = self.link.look(move |machine| machine.view(job, false)).map_err(String::from)?;
-        let at = label.map_or_else(|| find_line(&view, line.unwrap_or("")), |label| Ok(Breakpoint::Label(label)))?;
-        let text = format!("job {job} will be held at {at}");
-        let after = self
-            .link
-            .with(move |core| core.machine.set_breakpoint(job, at).and_then(|()| core.machine.view(job, false)));
-        Ok(Reply::done(text).changing([breakpoints(&view), breakpoints(&after.map_err(String::from)?)]))
-    }
-
-    /// With neither a label nor a line, all.
-    pub(super) fn clear_breakpoints(&self, job: JobNo, label: Option<String>, line: Option<&str>) -> Outcome {
-        let view = self.link.look(move |machine| machine.view(job, false)).map_err(String::from)?;
-        // A load may have left a breakpoint on a line where no statement starts.
-        let is_typed = |at: &&Breakpoint| matches!(at, Breakpoint::Line { .. }) && line == Some(&at.to_string());
-        let on_line = line.map(|line| {
-            view.breakpoints.iter().find(is_typed).map_or_else(|| find_line(&view, line), |at| Ok(at.clone()))
-        });
-        let only = on_line.transpose()?.or(label.map(Breakpoint::Label));
-        if let Some(at) = only.as_ref().filter(|at| !view.breakpoints.contains(at)) {
-            return Err(format!("job {job} has no breakpoint at {at}; `job {job}` lists them").into());
-        }
-        let cleared = self.link.with(move |core| {
-            core.machine
-                .clear_breakpoints(job, only.as_ref())
-                .and_then(|count| Ok((count, core.machine.view(job, false)?)))
-        });
-        let (count, after) = cleared.map_err(String::from)?;
-        let reply = Reply::done(format!("job {job}: {} removed", counted(count, "breakpoint")));
-        Ok(reply.changing([breakpoints(&view), breakpoints(&after)]))
-    }
-
+    /// To whatever it is asking.
     pub fn answer(&self, job: JobNo, text: String) -> Outcome {
+        self.answer_question(Meant { job, stamp: None }, text)
+    }
+
+    pub(super) fn answer_question(&self, meant @ Meant { job, .. }: Meant, text: String) -> Outcome {
         let change = [format!("asking {:?}", self.journal().prompt(job)), format!("answered {text:?}")];
-        self.link.with(move |core| core.machine.answer(job, &text)).map_err(String::from)?;
+        self.link.with(move |core| {
+            meant.require_question(&core.machine)?;
+            Ok::<_, String>(core.machine.answer(job, &text)?)
+        })?;
         Ok(Reply::done(format!("job {job} has its answer")).changing(change))
     }
 }

@@ -39,9 +39,11 @@ pub struct JobFilter {
 
 #[derive(Serialize)]
 pub(super) struct Question {
-    /// It differs from that of the job's question before.
+    /// No other question has it.
     id: u64,
     prompt: String,
+    /// The lines that lead up to it.
+    preamble: String,
     /// The type of the answer, or `key`.
     wants: String,
 }
@@ -49,6 +51,8 @@ pub(super) struct Question {
 #[derive(Serialize)]
 pub(super) struct Summary {
     job: u32,
+    /// No other job has it, whatever its number.
+    id: u64,
     pub state: String,
     pub idents: [String; 2],
     /// Of the innermost call.
@@ -84,7 +88,7 @@ fn waits_for(view: &JobView, prompt: &str) -> Option<String> {
     }
 }
 
-fn summary(view: &JobView, journal: &Journal, fates: &mut Fates<'_>) -> Summary {
+fn summary(view: &JobView, [id, question]: [u64; 2], journal: &Journal, fates: &mut Fates<'_>) -> Summary {
     let (call, version) = (view.innermost(), view.version(view.innermost()));
     let (prompt, mut old_code) = (journal.prompt(view.number), Vec::<String>::new());
     for call in &view.calls {
@@ -94,6 +98,7 @@ fn summary(view: &JobView, journal: &Journal, fates: &mut Fates<'_>) -> Summary 
     }
     Summary {
         job: view.number.0,
+        id,
         state: view.state.to_string(),
         idents: view.idents.each_ref().map(|ident| ident.to_string()),
         sequence: version.name().to_owned(),
@@ -104,8 +109,9 @@ fn summary(view: &JobView, journal: &Journal, fates: &mut Fates<'_>) -> Summary 
         waits_for: waits_for(view, prompt),
         faulted: matches!(view.held, Some(HoldReason::Fault(_))),
         question: view.question.map(|ty| Question {
-            id: journal.questions_of(view.number),
+            id: question,
             prompt: prompt.to_owned(),
+            preamble: journal.preamble(view.number).to_owned(),
             wants: ty.map_or("key".to_owned(), |ty| ty.to_string()),
         }),
         old_code,
@@ -131,7 +137,9 @@ impl Controller {
         let (journal, mut all) = (self.journal(), Vec::new());
         for views in views.chunk_by(|a, b| Arc::ptr_eq(&a.program, &b.program)) {
             let mut fates = Fates::new(&views[0].program);
-            all.extend(views.iter().map(|view| summary(view, &journal, &mut fates)));
+            all.extend(
+                views.iter().map(|view| summary(view, view.stamps.map(|it| self.id_of(it)), &journal, &mut fates)),
+            );
         }
         all
     }

@@ -1,6 +1,8 @@
 //! The one handler of the operator's commands.
 
 mod alarms;
+mod breakpoints;
+mod changes;
 mod compare;
 mod io;
 mod job;
@@ -31,6 +33,7 @@ use tactus_vm::{Generation, HoldReason, Machine, Step};
 pub(crate) use compare::Expectation;
 pub(crate) use loaded::{columns, heading};
 pub(crate) use name::{find_field, find_instance, find_item, find_plist, part};
+pub(crate) use step::Steps;
 pub use syntax::{Command, Line};
 pub(crate) use syntax::{Data, Load, Source};
 pub(crate) use values::parse_value;
@@ -84,11 +87,13 @@ pub(crate) struct Origin<'a> {
     pub passwords: Passwords,
     /// A load is refused unless the plant is on this one.
     pub generation: Option<Generation>,
+    /// A command to a job is refused unless the job has this one; an answer, unless the question has.
+    pub id: Option<u64>,
 }
 
 impl<'a> Origin<'a> {
     pub fn local(who: &'a str, files: &'a dyn Files, line: &'a str) -> Origin<'a> {
-        Origin { who, files, line, caller: None, passwords: Passwords::default(), generation: None }
+        Origin { who, files, line, caller: None, passwords: Passwords::default(), generation: None, id: None }
     }
 }
 
@@ -108,6 +113,13 @@ impl Command {
     /// Whether it can be bound to a generation.
     pub(crate) fn makes_or_keeps_a_generation(&self) -> bool {
         self.effect() == Effect::Load && !matches!(self, Command::Cancel)
+    }
+
+    /// Whether it can be bound to one job, or to one question.
+    pub(crate) fn steers_a_job(&self) -> bool {
+        use Command::*;
+        matches!(self, Hold(_) | Continue(_) | Kill(_) | Divert(_) | Stepon(_) | Step { .. } | Answer { .. })
+            || matches!(self, Break { .. } | Unbreak { .. })
     }
 
     fn effect(&self) -> Effect {
@@ -170,21 +182,26 @@ impl Controller {
     }
 
     fn dispatch(&self, command: &Command, origin: &Origin<'_>) -> Outcome {
+        let meant = |job: syntax::Job| self.meant(job.number, origin.id);
         match command.clone() {
             Command::Status => Ok(self.status()),
             Command::Jobs(filter) => Ok(self.jobs(&filter)),
             Command::Job(job) => self.job(job.number),
             Command::Start { call } => self.start(&call.join(" ")),
-            Command::Hold(job) => self.steer(job.number, |machine, job| machine.hold(job, HoldReason::Operator)),
-            Command::Continue(job) => self.steer(job.number, Machine::resume),
-            Command::Kill(job) => self.steer(job.number, Machine::kill),
-            Command::Divert(to) => self.steer(to.job.number, move |machine, job| machine.divert(job, &to.label)),
-            Command::Stepon(to) => self.steer(to.job.number, move |machine, job| machine.step_on(job, &to.label)),
+            Command::Hold(job) => self.steer(meant(job), |machine, job| machine.hold(job, HoldReason::Operator)),
+            Command::Continue(job) => self.steer(meant(job), Machine::resume),
+            Command::Kill(job) => self.steer(meant(job), Machine::kill),
+            Command::Divert(to) => self.steer(meant(to.job), move |machine, job| machine.divert(job, &to.label)),
+            Command::Stepon(to) => self.steer(meant(to.job), move |machine, job| machine.step_on(job, &to.label)),
             Command::Step { job, line } => self
-                .steer(job.number, move |machine, job| machine.step(job, if line { Step::Line } else { Step::Phase })),
-            Command::Break { job, label, line } => self.set_breakpoint(job.number, label, line.as_deref()),
-            Command::Unbreak { job, label, line } => self.clear_breakpoints(job.number, label, line.as_deref()),
-            Command::Answer { job, text } => self.answer(job.number, text.join(" ")),
+                .steer(meant(job), move |machine, job| machine.step(job, if line { Step::Line } else { Step::Phase })),
+            Command::Break { job, label, line, version } => {
+                self.set_breakpoint(meant(job), label, line.as_deref(), version)
+            }
+            Command::Unbreak { job, label, line, version } => {
+                self.clear_breakpoints(meant(job), label, line.as_deref(), version)
+            }
+            Command::Answer { job, text } => self.answer_question(meant(job), text.join(" ")),
             Command::Get { name } => self.get(&name),
             Command::Set(to) => self.set(&to.name, to.value.join(" ")),
             Command::Force(to) => self.force(&to.name, Some(to.value.join(" "))),

@@ -1,6 +1,7 @@
 //! The data and the tags that a job works on.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 use std::sync::Arc;
 
 use tactus_bytecode::Shape;
@@ -8,7 +9,6 @@ use tactus_loader::Live;
 use tactus_vm::plant::Tag;
 use tactus_vm::{Cell, ColumnId, JobView, Row, TagId, Value, Version, VersionId};
 
-use super::values::Reading;
 use crate::controller::Controller;
 
 /// A scope is read in one gap between beats, so it has bounds.
@@ -35,7 +35,8 @@ pub(super) struct Scope {
 
 #[derive(Default)]
 pub(super) struct Seen {
-    pub data: Vec<(String, Reading)>,
+    /// Each field, its length if it is an array, and its first items.
+    pub data: Vec<(String, Option<u32>, Vec<Value>)>,
     /// With those that the data holds.
     pub tags: Vec<Tag>,
 }
@@ -96,7 +97,7 @@ impl Controller {
     /// Nothing, if a load has come since the scope was made.
     pub(super) fn look_at(&self, scope: &Scope) -> Option<Seen> {
         let Scope { serial, fields, mut tags } = scope.clone();
-        let (values, tags, names) = self.link.look(move |machine| {
+        let (values, tags) = self.link.look(move |machine| {
             Some(()).filter(|()| machine.program().serial == serial)?;
             let read = |&(_, column, row, shape): &(String, ColumnId, Row, Shape)| {
                 let cells = (0..shape.items().min(ITEMS_OF_AN_ARRAY)).map(|index| Cell { column, row, index });
@@ -107,11 +108,18 @@ impl Controller {
                 tags.extend((tags.len() < MOST_TAGS).then_some(tag));
             }
             let tags: Vec<Tag> = tags.into_iter().map(|id| machine.plant.tag(id).clone()).collect();
-            Some((values, tags, Arc::clone(machine.plant.names())))
+            Some((values, tags))
         })?;
-        let data = scope.fields.iter().zip(values);
-        let data = data
-            .map(|((name, .., shape), items)| (name.clone(), Reading::of_items(items, shape.len.is_some(), &names)));
+        let data = scope.fields.iter().zip(values).map(|((name, .., shape), items)| (name.clone(), shape.len, items));
         Some(Seen { data: data.collect(), tags })
+    }
+
+    /// Some items of the field that is at this place in [`Seen::data`].
+    pub(super) fn items_of_field(&self, scope: &Scope, at: usize, which: Range<u32>) -> Option<Vec<Value>> {
+        let (serial, &(_, column, row, _)) = (scope.serial, scope.fields.get(at)?);
+        self.link.look(move |machine| {
+            Some(()).filter(|()| machine.program().serial == serial)?;
+            which.map(|index| machine.cell(Cell { column, row, index })).collect()
+        })
     }
 }

@@ -1,75 +1,91 @@
-//! What `step` says: where the job has got to, and what has changed.
+//! What `step` says: where the job has got to, and what has changed. `job` says it of a step that comes later.
 
-use std::collections::BTreeMap;
+use std::collections::VecDeque;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use serde_json::{Value as Json, json};
+use serde_json::Value as Json;
 use tactus_loader::Live;
-use tactus_vm::plant::{Tag, TagKind, TagNames};
-use tactus_vm::{JobNo, JobView, Machine, Millis, State, Value};
+use tactus_vm::{HoldReason, JobNo, JobView, Machine, Millis, Stamp, State};
 
 use super::Reply;
-use super::job::registers;
+use super::changes::{Changes, Values};
 use super::job_control::standing;
-use super::scope::{Reach, Scope, Seen};
-use super::values::Reading;
+use super::scope::{Reach, Scope};
 use crate::controller::Controller;
 use crate::link::Link;
 
 /// How long `step` waits for its beat.
 const STEP_WAIT: Millis = Millis(2_500);
-
-/// Each by the call that has it, if it is a variable, and by its name.
-type Values = Vec<((Option<(usize, String)>, String), Reading)>;
+/// The jobs whose latest step is remembered.
+const STEPS_KEPT: usize = 16;
 
 pub(super) struct Before {
+    stamp: Stamp,
     scope: Scope,
     values: Values,
 }
 
-/// What a job can command. A loop in automatic moves its own output.
-fn commanded(tag: &Tag, names: &TagNames) -> Vec<(String, Reading)> {
-    let (settings, is_loop) = (tag.settings(), tag.spec().kind == TagKind::Loop);
-    let output = if tag.is_switch() { Value::bit(tag.output() != 0.0) } else { Value::Num(tag.output()) };
-    let all = [
-        ("VAL", output, !(is_loop && settings.auto)),
-        ("INSE", Value::Num(settings.setpoint), is_loop),
-        ("AUTO", Value::bit(settings.auto), is_loop),
-    ];
-    let has = all.into_iter().filter(|(.., has)| *has);
-    has.map(|(attribute, value, _)| (format!("{}.{attribute}", tag.spec().name), Reading::of(value, names))).collect()
+enum Progress {
+    ToCome(Before),
+    /// While the job stays held.
+    Taken(Stamp, Arc<Changes>),
 }
 
-fn values(view: Option<&JobView>, seen: Seen, names: &TagNames) -> Values {
-    let (mut all, mut shared) = (Values::new(), Vec::new());
-    if let Some(view) = view {
-        for (level, call) in view.calls.iter().enumerate() {
-            all.extend(call.variables.iter().map(|(name, len, items)| {
-                let whose = Some((level, view.version(call).name().to_owned()));
-                ((whose, name.clone()), Reading::of_items(items.clone(), len.is_some(), names))
-            }));
-        }
-        let idents = ["IDENT1", "IDENT2"].into_iter().zip(&view.idents);
-        let idents = idents.map(|(name, text)| (name, Reading::of(Value::Text(text.clone()), names)));
-        shared.extend(registers(view, names).into_iter().chain(idents).map(|(name, it)| (name.to_owned(), it)));
+/// Only on the wall clock. The latest last.
+#[derive(Default)]
+pub(crate) struct Steps(VecDeque<(JobNo, Progress)>);
+
+impl Steps {
+    pub(super) fn forget(&mut self, job: JobNo) {
+        self.0.retain(|(other, _)| *other != job);
     }
-    shared.extend(seen.data.into_iter().chain(seen.tags.iter().flat_map(|tag| commanded(tag, names))));
-    all.into_iter().chain(shared.into_iter().map(|(name, reading)| ((None, name), reading))).collect()
+
+    fn note(&mut self, job: JobNo, progress: Progress) {
+        self.forget(job);
+        self.0.drain(..self.0.len().saturating_sub(STEPS_KEPT - 1));
+        self.0.push_back((job, progress));
+    }
 }
 
 impl Controller {
     pub(super) fn before_step(&self, job: JobNo) -> Option<Before> {
         let view = self.link.look(move |machine| machine.view(job, true)).ok()?;
         let scope = Scope::of(&view, Reach::Callees);
-        Some(Before { values: values(Some(&view), self.look_at(&scope)?, &self.names().tags), scope })
+        Some(Before { stamp: view.stamps[0], values: self.values(Some(&view), &scope)?, scope })
     }
 
-    /// Each with its name, and what it was and is.
-    fn changes(&self, before: Before, view: Option<&JobView>) -> Vec<(String, Reading, Reading)> {
-        let mut old: BTreeMap<_, Reading> = before.values.into_iter().collect();
-        let new = values(view, self.look_at(&before.scope).unwrap_or_default(), &self.names().tags);
-        let both = new.into_iter().filter_map(|(key, new)| Some((old.remove(&key)?, new, key.1)));
-        both.filter(|(old, new, _)| old.quoted() != new.quoted()).map(|(old, new, name)| (name, old, new)).collect()
+    fn changes(&self, before: &Before, view: Option<&JobView>) -> Option<Arc<Changes>> {
+        let after = self.values(view.filter(|view| view.stamps[0] == before.stamp), &before.scope)?;
+        Some(Arc::new(Changes::between(&before.values, &after, &self.names().tags)))
+    }
+
+    /// Takes note of each step that has been taken since, before other jobs have changed much more.
+    pub(crate) fn follow_steps(&self) {
+        self.steps.lock().0.retain_mut(|(job, progress)| {
+            let job = *job;
+            let (stamps, state) = self.link.look(move |machine| (machine.stamps(job), machine.state(job)));
+            let is_still = |stamp: Stamp| stamps.is_some_and(|[started, _]| started == stamp);
+            match progress {
+                Progress::Taken(stamp, _) => is_still(*stamp) && state == State::Held,
+                Progress::ToCome(before) if state != State::Held => is_still(before.stamp),
+                Progress::ToCome(before) => {
+                    let view = self.link.look(move |machine| machine.view(job, true).ok());
+                    let view = view.filter(|it| is_still(before.stamp) && !matches!(it.held, Some(HoldReason::Job(_))));
+                    let (stamp, changes) = (before.stamp, view.and_then(|view| self.changes(before, Some(&view))));
+                    changes.map(|changes| *progress = Progress::Taken(stamp, changes)).is_some()
+                }
+            }
+        });
+    }
+
+    /// If the job is held where a step has left it.
+    pub(super) fn changed_by_step(&self, view: &JobView) -> Option<Arc<Changes>> {
+        self.follow_steps();
+        match self.steps.lock().0.iter().find(|(job, _)| *job == view.number && view.state == State::Held)? {
+            (_, Progress::Taken(stamp, changes)) if *stamp == view.stamps[0] => Some(Arc::clone(changes)),
+            _ => None,
+        }
     }
 
     /// Waits a little for a job to take its step.
@@ -91,18 +107,16 @@ impl Controller {
             Some((State::Active, _)) => "; it takes its step in the next beat".to_owned(),
             _ => String::new(),
         };
-        let changes = before.filter(|_| later.is_empty()).map(|before| self.changes(before, view.as_ref()));
+        let progress = before.and_then(|before| match later.is_empty() {
+            true => Some(Progress::Taken(before.stamp, self.changes(&before, view.as_ref())?)),
+            false => Some(Progress::ToCome(before)),
+        });
         let Reply { mut text, mut json, .. } = standing(job, view);
-        text += &later;
-        text.extend(
-            changes
-                .iter()
-                .flatten()
-                .map(|(name, old, new)| format!("\n  {name}  {} -> {}", old.quoted(), new.quoted())),
-        );
-        let change =
-            |(name, old, new): (String, Reading, Reading)| json!({ "name": name, "old": old.json, "new": new.json });
-        json["changed"] = changes.map_or(Json::Null, |changes| changes.into_iter().map(change).collect());
+        (text, json["changed"]) = match &progress {
+            Some(Progress::Taken(_, changes)) => (text + &changes.text(), changes.json()),
+            _ => (text + &later, Json::Null),
+        };
+        progress.into_iter().filter(|_| on_wall_clock).for_each(|progress| self.steps.lock().note(job, progress));
         Reply::new(text, json)
     }
 }

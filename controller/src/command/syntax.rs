@@ -60,6 +60,9 @@ pub enum Command {
         /// A line of the job's source, or FILE:LINE
         #[arg(long, group = "place")]
         line: Option<String>,
+        /// The line is in the text of this old version; or in the current text, if the plant is on this generation
+        #[arg(long, requires = "line", conflicts_with = "label", value_name = "N")]
+        version: Option<u32>,
     },
     /// Remove one of a job's breakpoints, or all
     Unbreak {
@@ -70,6 +73,9 @@ pub enum Command {
         /// A line of the job's source, or FILE:LINE
         #[arg(long, conflicts_with = "label")]
         line: Option<String>,
+        /// The line is in the text of this old version; or in the current text, if the plant is on this generation
+        #[arg(long, requires = "line", conflicts_with = "label", value_name = "N")]
+        version: Option<u32>,
     },
     /// Reply to a job's READ
     Answer {

@@ -1,12 +1,13 @@
 //! `tags`, `tag` and `inject`.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use serde_json::{Map, Value as Json, json};
 use tactus_bytecode::{Diagnostics, tag_key};
 use tactus_hal::Injected;
 use tactus_vm::plant::{Tag, TagKind, TagNames, Wiring};
-use tactus_vm::{Millis, TagId, Value};
+use tactus_vm::{Millis, Program, TagId, Value};
 
 use super::name::find_tag;
 use super::resume::move_of;
@@ -41,12 +42,21 @@ pub struct TagFilter {
 }
 
 /// A tag as it was between two beats.
+#[derive(Clone)]
 struct Copied {
     tag: Tag,
     age: Millis,
     injected: Option<Injected>,
+    has_range: bool,
     output_range: [f32; 2],
     paused: bool,
+    /// For each of its forces.
+    unforced: Vec<Value>,
+    net: Option<Arc<str>>,
+    /// The loop whose output it is.
+    master: Option<TagId>,
+    /// Whether its value, or a loop's setpoint, is written in every beat by that or by a remote setpoint.
+    follows: bool,
 }
 
 impl Copied {
@@ -54,7 +64,33 @@ impl Copied {
         let plant = &core.machine.plant;
         let (tag, injected, paused) = (plant.tag(id).clone(), core.simulation.injected(id), core.paused.is_some());
         let output_range = if tag.spec().kind == TagKind::Loop { plant.output_range(id) } else { tag.range() };
-        Copied { tag, age: plant.age(id), injected, output_range, paused }
+        let unforced = tag.forces().iter().map(|(which, _)| plant.unforced(id, *which).unwrap_or_default()).collect();
+        let follows = tag.settings().auto && tag.settings().remote_setpoint.is_some();
+        let (age, has_range) = (plant.age(id), plant.has_range(id));
+        Copied { tag, age, injected, has_range, output_range, paused, unforced, net: None, master: None, follows }
+    }
+
+    /// With one pass over the loops, and the program, which has the nets.
+    fn all_of(core: &Core, ids: &BTreeSet<TagId>) -> (BTreeMap<TagId, Copied>, Arc<Program>) {
+        let (plant, mut all) = (&core.machine.plant, BTreeMap::new());
+        all.extend(ids.iter().map(|&id| (id, Copied::of(core, id))));
+        for (master, output) in plant.loop_outputs() {
+            if let Some(copied) = all.get_mut(&output).filter(|it| it.master.is_none() || !it.follows) {
+                (copied.master, copied.follows) = (Some(master), copied.follows || plant.is_in_control(master));
+            }
+        }
+        (all, Arc::clone(core.machine.program()))
+    }
+}
+
+fn name_nets(copies: &mut BTreeMap<TagId, Copied>, program: &Program) {
+    let Some(circuit) = program.circuit.as_ref().filter(|_| copies.values().any(|it| it.tag.is_driven())) else {
+        return;
+    };
+    for output in &circuit.outputs {
+        if let Some(copied) = copies.get_mut(&output.tag) {
+            copied.net = Some(Arc::clone(&circuit.parts[output.part].name));
+        }
     }
 }
 
@@ -91,6 +127,7 @@ fn describe(copied: &Copied, names: &TagNames) -> ([String; 6], Json) {
         (true, true) => "open and closed",
     });
     let shown = match (spec.kind, position, &withheld) {
+        _ if tag.is_bad() && tag.was_never_read() => "BAD".to_owned(),
         _ if tag.is_bad() => format!("BAD; was {} {}", value.shown, spec.unit),
         (TagKind::Analog, _, Some((_, Some(found), _))) => format!("{found} {}", spec.unit),
         (TagKind::Valve, Some(position), _) => position.to_owned(),
@@ -106,17 +143,24 @@ fn describe(copied: &Copied, names: &TagNames) -> ([String; 6], Json) {
         withheld
             .map(|(_, found, _)| format!("the output is {} until `resume`", found.unwrap_or("not sent".to_owned()))),
     );
-    notes.extend(tag.is_driven().then(|| "driven by a net".to_owned()));
-    notes.extend(tag.is_bad().then(|| format!("last good {age} ago")));
+    notes.extend(copied.net.iter().map(|net| format!("driven by the net {net}")));
+    let never_read = tag.was_never_read();
+    notes.extend(
+        tag.is_bad().then(|| if never_read { "never read".to_owned() } else { format!("last good {age} ago") }),
+    );
     notes.extend(tag.in_alarm().then(|| format!("ALARM: {}", tag.condition())));
     notes.extend(injected.map(|fault| format!("injected: {}", fault_name(Some(fault)))));
     let forces: Map<String, Json> = forces.into_iter().map(|(name, value)| (name.to_owned(), value.json)).collect();
+    let unforced = forces.keys().cloned().zip(copied.unforced.iter().map(|it| Reading::of(it.clone(), names).json));
     let plain = |number: f32| Reading::of(Value::Num(number), names).json;
     let json = json!({
         "name": spec.name, "kind": spec.kind.to_string(), "description": spec.description, "unit": spec.unit,
-        "value": value.json, "output": has_output.then_some(output.json), "good": !tag.is_bad(), "age_ms": age.0,
+        "value": value.json, "output": has_output.then_some(output.json), "good": !tag.is_bad(), "age_ms": (!never_read).then_some(age.0),
         "alarm": tag.in_alarm(), "forced": forces, "notes": notes, "priority": spec.priority, "position": position,
-        "range": tag.range().map(plain), "limits": tag.limits().map(plain), "writable": spec.wiring != Wiring::Input && !tag.is_driven(),
+        "unforced": unforced.collect::<Json>(),
+        "range": tag.range().map(|end| copied.has_range.then(|| plain(end))), "limits": tag.limits().map(plain),
+        "writable": spec.wiring != Wiring::Input && !tag.is_driven(), "net": copied.net,
+        "master": copied.master.map(|id| names.name(id)), "follows": copied.follows,
         "loop": (spec.kind == TagKind::Loop).then(|| describe_loop(copied, names)),
     });
     let output = if has_output { output.shown } else { String::new() };
@@ -125,8 +169,11 @@ fn describe(copied: &Copied, names: &TagNames) -> ([String; 6], Json) {
 
 impl Controller {
     fn describe_tags(&self, ids: &[TagId], note: &str, total: usize) -> Reply {
-        let copies = ids.chunks(COPIED_AT_ONCE).map(Arc::<[TagId]>::from).flat_map(|ids| {
-            self.link.with(move |core| ids.iter().map(|&id| Copied::of(core, id)).collect::<Vec<Copied>>())
+        let copies = ids.chunks(COPIED_AT_ONCE).flat_map(|ids| {
+            let wanted: BTreeSet<TagId> = ids.iter().copied().collect();
+            let (mut copies, program) = self.link.with(move |core| Copied::all_of(core, &wanted));
+            name_nets(&mut copies, &program);
+            ids.iter().map(move |id| copies[id].clone())
         });
         let (copies, names) = (copies.collect::<Vec<Copied>>(), self.names().tags);
         let (rows, json): (Vec<_>, Vec<Json>) = copies.iter().map(|copied| describe(copied, &names)).unzip();

@@ -20,6 +20,7 @@ use crate::time::show_wall_clock;
 pub(crate) const RECORDS_SHOWN: usize = 1_000;
 /// Digits of a hash that the table shows. JSON has them all.
 const DIGITS_SHOWN: usize = 12;
+const ON_TRIAL: &str = "on trial";
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Source {
@@ -75,7 +76,10 @@ impl History {
             (Source { name: name.to_owned(), sha256: hex(&hash) }, files.to_vec())
         };
         let (sources, files) = order.sources().into_iter().map(source).unzip();
-        let (who, command, note) = (order.who.clone(), order.what.clone(), order.trial.map(|_| "on trial".to_owned()));
+        let (who, command, note) = (order.who.clone(), order.what.clone(), order.trial.map(|_| ON_TRIAL.to_owned()));
+        if generation == Generation(1) {
+            self.end_trials("on trial until a cold start");
+        }
         let record = Record { id: self.last_id() + 1, generation: generation.0, time, who, command, sources, note };
         self.records.drain(..self.records.len().saturating_sub(RECORDS_SHOWN - 1));
         self.records.push_back(record.clone());
@@ -94,6 +98,13 @@ impl History {
     pub fn note(&mut self, generation: Generation, note: &str) {
         let at = self.records.iter().rposition(|record| record.generation == generation.0);
         at.into_iter().for_each(|at| self.note_at(at, note));
+    }
+
+    /// For a trial that has ended with neither `confirm` nor a rollback.
+    pub fn end_trials(&mut self, note: &str) {
+        while let Some(at) = self.records.iter().position(|record| record.note.as_deref() == Some(ON_TRIAL)) {
+            self.note_at(at, note);
+        }
     }
 
     /// The plant has come back on a checkpoint from before the later ones.

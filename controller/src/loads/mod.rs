@@ -181,7 +181,7 @@ impl Controller {
                 .look(move |machine| machine.can_stand_at(moment.job, &moment.label))
                 .map_err(|why| format!("--when: {why}"))?;
         }
-        let (prepared, change) = match loads.catalog.prepare(&request, &self.link) {
+        let (mut prepared, change) = match loads.catalog.prepare(&request, &self.link) {
             // A rollback is not refused over a tag that the load brought: its code is left to finish with that.
             Err(_) if matches!(order.wish, Wish::Rollback) => {
                 let kept = request.keep_site(&loads.catalog).join(", ");
@@ -195,6 +195,8 @@ impl Controller {
             }
             outcome => outcome?,
         };
+        let lost = self.breakpoints_lost(loads.catalog.program(), prepared.next().program());
+        prepared.plan.warnings.extend(lost);
         let field = (!Arc::ptr_eq(&outfit, &loads.outfit)).then(|| outfit.bound(prepared.next().names()));
         let board = field.as_ref().map(|(.., board)| Arc::clone(board));
         Ok((Planned { request, prepared, outfit, board }, change.map(|change| Box::new(Swap { change, field }))))

@@ -39,7 +39,10 @@ impl Loads {
         if module.is_none() && self.module_named(&stem).is_none() {
             let included = modules.values().flat_map(|loaded| loaded.sources()).flat_map(|(_, module)| &module.files);
             let mut others = self.outfit.texts().iter().chain(included);
-            if let Some(file) = others.find(|file| path.file_name().is_some_and(|name| name == file.base_name())) {
+            let is_named = |file: &Arc<SourceFile>| path.file_name().is_some_and(|name| name == file.base_name());
+            if self.outfit.texts().first().is_some_and(is_named) {
+                return Ok(vec![("running", self.outfit.texts().to_vec())]);
+            } else if let Some(file) = others.find(|file| is_named(file)) {
                 return Ok(vec![("running", vec![Arc::clone(file)])]);
             }
         }
@@ -130,7 +133,7 @@ impl Controller {
                 && generation.map_or(!version.old, |it| it == version.generation.0)
         };
         let versions = || program.live_versions().map(|(_, version)| version);
-        let Some(Version { module, .. }) = versions().find(is_meant) else {
+        let Some(Version { module, old, sequence: own, .. }) = versions().find(is_meant) else {
             let which = generation.map_or("current version".to_owned(), |it| format!("version {it} in use"));
             return Err(Diagnostic::error(format!("there is no {which} of a sequence `{name}`"))
                 .hint("`job N` shows a job's")
@@ -138,7 +141,9 @@ impl Controller {
         };
         let mut reply = texts(vec![("running", module.files.clone())]);
         for (at, file) in reply.json["files"].as_array_mut().into_iter().flatten().enumerate() {
-            let all = || module.sequences.iter().map(|sequence| (&sequence.code.labels, &sequence.lines));
+            // The rest of an old text is not running.
+            let running = || module.sequences.iter().filter(|sequence| !old || sequence.name == own.name);
+            let all = || running().map(|sequence| (&sequence.code.labels, &sequence.lines));
             let statements = all().flat_map(|(_, lines)| &lines.statements).map(|(_, line)| line);
             let labels = all().flat_map(|(labels, lines)| lines.labels.iter().zip(labels));
             let labels = labels.filter(|(line, _)| line.file as usize == at);

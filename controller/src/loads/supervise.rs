@@ -71,6 +71,7 @@ impl Controller {
             }
         });
         loads.trial = None;
+        loads.history.end_trials("its trial ended, and it could not be rolled back");
         self.set_wake(loads);
         let outcome = match &rolled_back {
             Ok(()) => "is rolled back".to_owned(),

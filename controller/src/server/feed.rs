@@ -46,6 +46,7 @@ struct Update<'a> {
     user: String,
     role: &'static str,
     build: &'a str,
+    boot: u64,
     replies: BTreeMap<&'a str, &'a RawValue>,
 }
 
@@ -87,7 +88,8 @@ impl Api {
             }
         }
         let (user, role) = (caller.user.clone().unwrap_or_else(|| self.owner.clone()), caller.role.name());
-        serde_json::to_string(&Update { at_ms: at.as_millis(), user, role, build: &BUILD, replies })
+        let boot = self.controller.boot;
+        serde_json::to_string(&Update { at_ms: at.as_millis(), user, role, build: &BUILD, boot, replies })
     }
 }
 

@@ -63,6 +63,8 @@ pub(crate) struct Body {
     pub password: Option<String>,
     pub current_password: Option<String>,
     pub generation: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub id: Option<u64>,
 }
 
 pub(crate) struct Api {
@@ -172,7 +174,7 @@ impl Api {
     }
 
     fn respond(&self, caller: &Caller, body: &[u8], permit: OwnedSemaphorePermit) -> Answer {
-        let Body { command: line, files, password: new, current_password: current, generation } =
+        let Body { command: line, files, password: new, current_password: current, generation, id } =
             parse(body, r#"{"command": "..."}"#)?;
         if line.len() > LINE_BYTES {
             return Err(Failure::new(
@@ -188,12 +190,15 @@ impl Api {
         if generation.is_some() && !command.makes_or_keeps_a_generation() {
             return Err(Failure::new(StatusCode::BAD_REQUEST, "this command takes no generation"));
         }
+        if id.is_some() && !command.steers_a_job() {
+            return Err(Failure::new(StatusCode::BAD_REQUEST, "this command takes no id"));
+        }
         // Only the state folder's owner, who can read them anyway, may name files in the project's folder.
         let disk =
             (files.is_none() && caller.token.is_none()).then(|| Disk::confined_to(folder_of(&self.controller.path)));
         let (who, sent, passwords) = (self.who(caller), self.files(files)?, Passwords { new, current });
         let local = Origin::local(&who, disk.as_ref().map_or(&sent as &dyn Files, |disk| disk), &line);
-        let origin = Origin { caller: Some(caller), passwords, generation: generation.map(Generation), ..local };
+        let origin = Origin { caller: Some(caller), passwords, generation: generation.map(Generation), id, ..local };
         let (status, json) = match self.controller.execute(&command, &origin) {
             Ok(reply) => (StatusCode::OK, with_text(reply)),
             Err(refusal) => (StatusCode::CONFLICT, json!({ "error": refusal.to_string(), "missing": sent.missing })),

@@ -24,6 +24,10 @@ impl fmt::Display for State {
     }
 }
 
+/// No two starts or questions of a machine have the same one, so it tells a job from the next with its number.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Stamp(pub u64);
+
 /// One call in progress.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Frame {
@@ -170,6 +174,9 @@ pub(crate) struct Job {
     pub output: i32,
     pub idents: [Text; 2],
     pub rare: Option<Box<Rare>>,
+    /// Of its start, and of its latest question. They are not saved.
+    pub started: Stamp,
+    pub asked: Stamp,
 }
 
 impl Job {

@@ -9,7 +9,7 @@ use std::ops::{Index, IndexMut};
 use crate::JobNo;
 use crate::marks::Marks;
 use crate::run::threaded::prefetch;
-use job::Job;
+use job::{Job, Stamp};
 use set::JobSet;
 
 const PAGE: usize = 32;
@@ -21,6 +21,7 @@ pub(crate) struct Jobs {
     pages: Vec<Option<Box<[Job; PAGE]>>>,
     pub in_use: JobSet,
     marks: Marks,
+    last_stamp: Stamp,
 }
 
 impl Jobs {
@@ -41,6 +42,11 @@ impl Jobs {
         if let Some(job) = ahead(12) {
             prefetch(job.words.as_ptr().wrapping_add(job.top.words as usize));
         }
+    }
+
+    pub fn next_stamp(&mut self) -> Stamp {
+        self.last_stamp.0 += 1;
+        self.last_stamp
     }
 
     pub fn occupy(&mut self, number: JobNo) -> &mut Job {

@@ -86,8 +86,22 @@ impl Tag {
 
 impl Plant {
     pub fn get(&self, id: TagId, attribute: Attribute) -> Result<Value, Fault> {
+        self.attribute_of(self.tag(id), attribute, id)
+    }
+
+    /// What a forced attribute would show if it were released now.
+    pub fn unforced(&self, id: TagId, attribute: Attribute) -> Result<Value, Fault> {
+        let mut tag = self.tag(id).clone();
+        // A loop takes over from where its output is.
+        if attribute != Attribute::Val || tag.control.is_none() || tag.settings().output.is_none() {
+            tag.forces.retain(|(forced, _)| *forced != attribute);
+        }
+        self.attribute_of(&tag, attribute, id)
+    }
+
+    #[inline(always)]
+    fn attribute_of(&self, tag: &Tag, attribute: Attribute, id: TagId) -> Result<Value, Fault> {
         use Attribute::*;
-        let tag = self.tag(id);
         tag.require(attribute)?;
         let number = match attribute {
             Opn => return Ok(Value::bit(tag.is_open())),

@@ -163,6 +163,34 @@ impl Plant {
         self.tag(id).settings().output.map_or(DEFAULT_RANGE, |output| self.tag(output).range())
     }
 
+    /// Whether a tag, or what a loop measures, has been given a range. If not, it is taken to be 0 to 100.
+    pub fn has_range(&self, id: TagId) -> bool {
+        let measured = std::iter::successors(Some(self.tag(id)), |tag| Some(self.tag(tag.settings().measurement?)));
+        measured
+            .take(LONGEST_CASCADE)
+            .any(|tag| tag.range.is_some() || tag.is_forced(Attribute::Ole) || tag.is_forced(Attribute::Ohe))
+    }
+
+    /// Each loop that has an output, with that.
+    pub fn loop_outputs(&self) -> impl Iterator<Item = (TagId, TagId)> {
+        self.loops.iter().filter_map(|&id| Some((id, self.tag(id).control.as_ref()?.settings.output?)))
+    }
+
+    /// Whether a loop writes its output, or its slave's setpoint, in every beat.
+    pub fn is_in_control(&self, id: TagId) -> bool {
+        let tag = self.tag(id);
+        tag.is_forced(Attribute::Val) || (tag.settings().auto && !tag.is_bad() && self.is_obeyed(id))
+    }
+
+    fn is_obeyed(&self, id: TagId) -> bool {
+        let is_forced = |id: TagId, attribute: Attribute| self.tag(id).forced(attribute).is_some();
+        match self.tag(id).control.as_ref().map_or((None, None), |control| (control.slave, control.settings.output)) {
+            (Some(slave), _) => self.tag(slave).settings().auto && !is_forced(slave, Attribute::Inse),
+            (None, Some(output)) => !is_forced(output, Attribute::Val) && !self.tag(output).is_bad(),
+            (None, None) => true,
+        }
+    }
+
     /// Writes one of a loop's numbers.
     pub(super) fn tune(&mut self, id: TagId, attribute: Attribute, number: f32) -> Result<(), Fault> {
         let (tag, range) = (self.tag(id), self.tag(id).range());
@@ -295,18 +323,12 @@ impl Plant {
         }
         let tag = self.tag(id);
         let (settings, range, output_range) = (tag.settings(), tag.range(), self.output_range(id));
-        let is_forced = |id: TagId, attribute: Attribute| self.tag(id).forced(attribute).is_some();
-        if is_forced(id, Attribute::Val) {
+        if tag.forced(Attribute::Val).is_some() {
             return self.obey_force(id);
         }
         let slave = tag.control.as_ref().and_then(|control| control.slave);
-        let obeyed = match (slave, settings.output) {
-            (Some(slave), _) => self.tag(slave).settings().auto && !is_forced(slave, Attribute::Inse),
-            (None, Some(output)) => !is_forced(output, Attribute::Val) && !self.tag(output).is_bad(),
-            (None, None) => true,
-        };
         let actual = self.actual_output(id);
-        if !settings.auto || tag.is_bad() || !obeyed {
+        if !settings.auto || tag.is_bad() || !self.is_obeyed(id) {
             let control = self.control_mut(id);
             (control.memory, control.saturated) = (None, [false; 2]);
             return self.drive(id, actual);

@@ -224,6 +224,11 @@ impl Tag {
         self.flag(Attribute::Stat, self.quality != Quality::Good)
     }
 
+    /// Whether its device has failed from the start, so that its value is only the initial one.
+    pub fn was_never_read(&self) -> bool {
+        self.quality != Quality::Good && self.device.is_some() && self.good_at == Millis::ZERO
+    }
+
     /// As it shows: a force decides whether it is good.
     pub(super) fn quality(&self) -> Quality {
         match self.quality {

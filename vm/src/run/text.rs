@@ -112,7 +112,8 @@ impl Run<'_> {
     }
 
     pub(super) fn ask(&mut self, to: Arg, key: bool) -> Flow {
-        self.job_mut().wait = Wait::Answer { to, key };
+        let (asked, job) = (self.machine.jobs.next_stamp(), self.job_mut());
+        (job.wait, job.asked) = (Wait::Answer { to, key }, asked);
         self.machine.reschedule(self.me);
         self.emit(Happened::Question { stream: self.job().input }, "");
         Flow::EndPhase

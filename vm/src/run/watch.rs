@@ -22,9 +22,7 @@ impl Machine {
         let Some(line) = lines.starting_at(pc) else { return false };
         watch.begun = Some(true);
         let why = job.with_rare(|rare| {
-            let file = version.file(line).base_name();
-            let here =
-                |at: &Breakpoint| matches!(at, Breakpoint::Line { file: f, line: l } if *l == line.line && f == file);
+            let here = |at: &Breakpoint| matches!(at, Breakpoint::Statement(it) if it.is_on(line, version));
             let why = match rare.breakpoints.iter().position(here).filter(|_| !rare.arrived) {
                 Some(breakpoint) => {
                     rare.breakpoints.remove(breakpoint);

@@ -128,7 +128,8 @@ impl Machine {
             self.plant.watch_as_before(tag);
             self.checking.insert(number);
         }
-        *self.jobs.occupy(number) = job;
+        let (started, asked) = (self.jobs.next_stamp(), self.jobs.next_stamp());
+        *self.jobs.occupy(number) = Job { started, asked, ..job };
         self.reschedule(number);
         Some(())
     }
