@@ -49,9 +49,14 @@ export function baseName(path: string): string {
 }
 
 /** A number as it was typed, with a point for its decimal comma. One that could be thousands keeps it. */
-export function withPoint(typed: string): string {
+function withPoint(typed: string): string {
   const isDecimal = /^\s*[+-]?\d*,\d+(e[+-]?\d+)?\s*$/i.test(typed) && !/^\s*[+-]?[1-9]\d{0,2},\d{3}\s*$/.test(typed);
   return isDecimal ? typed.replace(",", ".") : typed;
+}
+
+/** What was typed for a value of this type, as the controller reads it. */
+export function asType(type: string | undefined, typed: string): string {
+  return type === "NUM" || type === "DOUBLE" ? withPoint(typed) : typed;
 }
 
 /** Fails with what is wrong, and never guesses. */

@@ -15,8 +15,8 @@ export class Plant {
   child!: ChildProcess;
   link = "";
 
-  constructor(files: Record<string, string>) {
-    cpSync(join(ROOT, "samples/reactor"), this.folder, { recursive: true });
+  constructor(files: Record<string, string>, sample = "reactor") {
+    cpSync(join(ROOT, "samples", sample), this.folder, { recursive: true });
     for (const [name, text] of Object.entries(files)) writeFileSync(this.path(name), text);
   }
 
@@ -75,11 +75,12 @@ export function program(source: string, tags = "") {
   return { "main.casl": source, "plant.toml": plant };
 }
 
-export const test = base.extend<{ files: Record<string, string>; plant: Plant }>({
+export const test = base.extend<{ sample: string; files: Record<string, string>; plant: Plant }>({
+  sample: ["reactor", { option: true }],
   files: [{}, { option: true }],
   plant: [
-    async ({ files, page }, use) => {
-      const [plant, wrongs] = [new Plant(files), [] as string[]];
+    async ({ sample, files, page }, use) => {
+      const [plant, wrongs] = [new Plant(files, sample), [] as string[]];
       page.on("pageerror", (error) => wrongs.push(String(error)));
       page.on("console", (message) => /Content.Security.Policy/i.test(message.text()) && wrongs.push(message.text()));
       page.on(
@@ -103,6 +104,24 @@ export const test = base.extend<{ files: Record<string, string>; plant: Plant }>
 
 export function panel(page: Page, name: string) {
   return page.getByRole("region", { name, exact: true });
+}
+
+/** Gives a switch. While that is on, the page hears of no change, as between two updates. */
+export async function freezer(page: Page) {
+  let isFrozen = false;
+  let missed = {};
+  await page.routeWebSocket(/feed/, (own) => {
+    own.connectToServer().onMessage((message) => {
+      const update = JSON.parse(String(message));
+      missed = { ...missed, ...update.replies };
+      own.send(JSON.stringify({ ...update, replies: isFrozen ? {} : missed }));
+      if (!isFrozen) missed = {};
+    });
+  });
+  await page.reload();
+  return (frozen: boolean) => {
+    isFrozen = frozen;
+  };
 }
 
 export function button(within: Pick<Page, "getByRole">, name: string) {

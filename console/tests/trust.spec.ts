@@ -145,6 +145,22 @@ test("updates that come late are not taken for live ones", async ({ page }) => {
   await expect(page.getByRole("alert")).toContainText("All values are old");
 });
 
+test("a wait that is no question asks nothing, and a long number keeps its digits", async ({ page }) => {
+  await page.routeWebSocket(/feed/, (own) => {
+    own.connectToServer().onMessage((message) => {
+      const update = JSON.parse(String(message));
+      const waiting = { state: "WAITING", question: null, waits_for: "the event FULL", data: { COUNT: "(long)" } };
+      Object.assign(update.replies["job 1"] ?? {}, waiting);
+      own.send(JSON.stringify(update).replace('"(long)"', "9007199254740993"));
+    });
+  });
+  await page.reload();
+  await visit(page, "job/1");
+  await expect(panel(page, "The job")).toContainText(/WAITING +the event FULL/);
+  await expect(page.locator(".mark.ask, .question")).toHaveCount(0);
+  await expect(panel(page, "Data and registers")).toContainText("9007199254740993");
+});
+
 for (const [size, viewport] of Object.entries({
   desk: { width: 1440, height: 900 },
   tablet: { width: 768, height: 1024 },

@@ -1,5 +1,6 @@
 // Sending one command, as the shell would.
 
+import { parse } from "./json";
 import type { Reply } from "./replies";
 
 export interface Enclosures {
@@ -55,7 +56,10 @@ export async function post<T>(route: string, body: object, signal?: AbortSignal)
   const response = await fetch(`api/v1/${route}`, { method: "POST", body: JSON.stringify(body), signal }).catch(
     unanswered,
   );
-  const reply = await response.json().catch(unanswered);
+  const reply = await response
+    .text()
+    .then(parse<T & { error: string; missing?: string[] }>)
+    .catch(unanswered);
   if (!response.ok) throw new Refusal(reply.error, response.status, reply.missing);
   return reply;
 }

@@ -2,6 +2,7 @@
 
 import { Cell } from "../cell";
 import { post, Refusal } from "./command";
+import { parse } from "./json";
 import type { Role } from "./replies";
 
 /** An update comes at least once a second. After this long without one, values are old. */
@@ -111,7 +112,7 @@ export function connect(): void {
   [socket, heardAt, leastAhead] = [own, Date.now(), Number.POSITIVE_INFINITY];
   for (const entry of followed.values()) entry.fresh = false;
   own.onopen = tell;
-  own.onmessage = ({ data }: MessageEvent<string>) => own === socket && take(JSON.parse(data));
+  own.onmessage = ({ data }: MessageEvent<string>) => own === socket && take(parse<Update>(data));
   own.onclose = () => own === socket && findOutWhy();
 }
 

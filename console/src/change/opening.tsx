@@ -76,7 +76,7 @@ function newModule(): void {
       </Field>
       <Field label="Language">
         <select name="extension">
-          {LANGUAGES.map(([extension, name]) => (
+          {LANGUAGES.map(({ extension, name }) => (
             <option key={extension} value={extension}>
               {name}
             </option>

@@ -1,7 +1,7 @@
 // Steering a job.
 
 import type { JSX } from "preact";
-import { send } from "../api/command";
+import { send, word } from "../api/command";
 import type { Seen } from "../api/feed";
 import type { Call, Job } from "../api/replies";
 import { Action } from "../parts/Action";
@@ -44,7 +44,8 @@ function sendToLabel(job: Job, level: number, verb: string, command: string, eff
       </Field>
     </>
   );
-  const work: Asking["work"] = (field) => send(`${command} ${job.job} ${field("label")}`, { id: job.id }).then(report);
+  const work: Asking["work"] = (field) =>
+    send(`${command} ${job.job} ${word(field("label"))}`, { id: job.id }).then(report);
   ask({ title: `${verb} ${named(job)}?`, verb, body, work, about: about(job, level) });
 }
 

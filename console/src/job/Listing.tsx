@@ -3,6 +3,7 @@
 import type { JSX } from "preact";
 import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import type { SequenceFile } from "../api/replies";
+import { splitComment } from "../change/languages";
 import { useListing } from "../parts/listing";
 import { spelt } from "../parts/Text";
 
@@ -10,6 +11,8 @@ const KEYS: Record<string, number> = { ArrowUp: -1, ArrowDown: 1, PageUp: -15, P
 
 interface Props {
   file: SequenceFile;
+  /** The file that includes it, or itself. */
+  module: SequenceFile;
   /** The line to bring into view, whenever it or its key changes. */
   goal: number | undefined;
   goalKey: unknown;
@@ -21,7 +24,17 @@ interface Props {
   browse: () => void;
 }
 
-export function Listing({ file, goal, goalKey, next, callers, breakpoints, toggle, browse }: Props): JSX.Element {
+export function Listing({
+  file,
+  module,
+  goal,
+  goalKey,
+  next,
+  callers,
+  breakpoints,
+  toggle,
+  browse,
+}: Props): JSX.Element {
   const listed = useListing(file.text);
   const { box, first, shown } = listed;
   const stops = useMemo<Set<number>>(
@@ -54,7 +67,7 @@ export function Listing({ file, goal, goalKey, next, callers, breakpoints, toggl
   const row = (text: string, number: number): JSX.Element => {
     const [isSet, isNext] = [breakpoints.has(number), number === next];
     const can = toggle !== undefined && (isSet || stops.has(number));
-    const comment = /^(?:[^"%]|"[^"]*")*(?=%)/.exec(text.slice(0, 1000))?.[0].length ?? text.length;
+    const [code, comment] = splitComment(text, module);
     return (
       <div
         key={number}
@@ -76,8 +89,8 @@ export function Listing({ file, goal, goalKey, next, callers, breakpoints, toggl
           {number}
         </button>
         <code>
-          {spelt(text.slice(0, comment))}
-          <i>{spelt(text.slice(comment))}</i>
+          {spelt(code)}
+          <i>{spelt(comment)}</i>
         </code>
       </div>
     );

@@ -38,7 +38,8 @@ function breakpointsIn(file: SequenceFile, job: Job, old: number | undefined): M
   const found = new Map<number, string>();
   for (const at of job.breakpoints) {
     if ("label" in at) {
-      for (const [line, label] of Object.entries(file.labels)) if (label === at.label) found.set(Number(line), label);
+      for (const [line, label] of Object.entries(file.labels))
+        if (label === at.label) found.set(Number(line), word(label));
     } else if ("file" in at && at.file === baseName(file.name) && at.version === old) {
       found.set(at.line, lineOption(file, at.line, old ?? job.generation));
     }
@@ -56,7 +57,7 @@ export function Source({ job, pinned, pin }: Props): JSX.Element {
   const innermost = job.calls.at(-1);
   const place = pinned ?? (innermost && placeOf(innermost));
   const command =
-    place && line(`source --sequence ${place.sequence}`, place.old !== undefined && `--version ${place.old}`);
+    place && line(`source --sequence ${word(place.sequence)}`, place.old !== undefined && `--version ${place.old}`);
   const { reply, error, of } = useRead<SequenceSource>(command, job.generation);
   const file = reply?.files.find((file) => file.name === place?.file) ?? reply?.files[0];
   // A load may have moved the lines, so no line is marked in a text that is not this generation's.
@@ -89,6 +90,7 @@ export function Source({ job, pinned, pin }: Props): JSX.Element {
       {file && (
         <Listing
           file={file}
+          module={reply?.files[0] ?? file}
           goal={matches ? place?.line : undefined}
           goalKey={pinned}
           next={innermost && here.includes(innermost) ? innermost.line : undefined}

@@ -5,7 +5,7 @@ import { useState } from "preact/hooks";
 import { line, send, sought, word } from "../api/command";
 import { useRead } from "../api/hooks";
 import type { Parameter, Plist, Sequences } from "../api/replies";
-import { shown, withPoint } from "../format";
+import { asType, shown } from "../format";
 import { Action } from "../parts/Action";
 import { ask } from "../parts/dialog";
 import { Choice, Field, Line, VERBATIM, WHOLE } from "../parts/fields";
@@ -77,9 +77,7 @@ async function start(field: (name: string) => string): Promise<void> {
   if (!field("sequence")) throw new Error("Choose a sequence.");
   const { name, parameters }: Sequences["sequences"][number] = JSON.parse(field("sequence"));
   const typed = parameters.map((parameter, at) => ({ ...parameter, text: field(String(at)) }));
-  const values = typed
-    .filter((it) => !it.plist)
-    .map((it) => (it.length ? it.text : word(it.type === "NUM" ? withPoint(it.text) : it.text)));
+  const values = typed.filter((it) => !it.plist).map((it) => (it.length ? it.text : word(asType(it.type, it.text))));
   const plists = typed.filter((it) => it.plist).map((it) => `${it.plist}(${it.text.trim()})`);
   const call = values.length > 0 ? `${name}(${values.join(", ")})` : name;
   const reply = await send<{ job: number }>(line("start", field("job"), call, plists.join(", ")));

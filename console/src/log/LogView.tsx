@@ -4,6 +4,7 @@ import type { JSX } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import { line, option, send, sought } from "../api/command";
 import { useEntries } from "../api/entries";
+import { Cell, useKept } from "../cell";
 import { save } from "../files";
 import { Action } from "../parts/Action";
 import { Field, Line } from "../parts/fields";
@@ -27,6 +28,13 @@ const PARTS: [Part, ...Part[]] = [
   { name: "alarms", title: "Past alarms", kinds: "alarm" },
   { name: "commands", title: "Audit trail", kinds: "command" },
 ];
+
+const search = {
+  text: new Cell<string>(""),
+  job: new Cell<string>(""),
+  since: new Cell<string>(""),
+  until: new Cell<string>(""),
+} as const;
 
 function Found({ filter, asReports }: { filter: string; asReports: boolean }): JSX.Element {
   /** The first entry of each newer page. */
@@ -55,10 +63,10 @@ function Found({ filter, asReports }: { filter: string; asReports: boolean }): J
 
 export function LogView({ path: [name] }: { path: string[] }): JSX.Element {
   const part = PARTS.find((part) => part.name === name) ?? PARTS[0];
-  const [text, setText] = useState<string>("");
-  const [job, setJob] = useState<string>("");
-  const [since, setSince] = useState<string>("");
-  const [until, setUntil] = useState<string>("");
+  const [text, setText] = useKept(search.text);
+  const [job, setJob] = useKept(search.job);
+  const [since, setSince] = useKept(search.since);
+  const [until, setUntil] = useKept(search.until);
   const typed = line(option("job", job), option("since", since), option("until", until), sought(text));
   const [settled, settle] = useState<string>(typed);
   useEffect(() => {
@@ -83,10 +91,10 @@ export function LogView({ path: [name] }: { path: string[] }): JSX.Element {
         <Line label="Search" value={text} set={setText} />
         <Line label="Job" value={job} set={setJob} hint="any" />
         <Field label="From">
-          <input type="datetime-local" onInput={(event) => setSince(event.currentTarget.value)} />
+          <input type="datetime-local" defaultValue={since} onInput={(event) => setSince(event.currentTarget.value)} />
         </Field>
         <Field label="Until">
-          <input type="datetime-local" onInput={(event) => setUntil(event.currentTarget.value)} />
+          <input type="datetime-local" defaultValue={until} onInput={(event) => setUntil(event.currentTarget.value)} />
         </Field>
         <Action needs="viewer" run={exportAll}>
           Export CSV

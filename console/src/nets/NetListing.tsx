@@ -5,6 +5,7 @@ import { useLayoutEffect } from "preact/hooks";
 import { word } from "../api/command";
 import { useFollow } from "../api/hooks";
 import type { NetMark, NetMarks, SourceFile } from "../api/replies";
+import { splitComment } from "../change/languages";
 import { Problem } from "../parts/layout";
 import { useListing } from "../parts/listing";
 import { spelt } from "../parts/Text";
@@ -22,15 +23,15 @@ interface Props {
 function Code({ text, marks }: { text: string; marks: NetMark[] }): JSX.Element {
   const letters = [...text];
   const rest = letters.slice(marks.at(-1)?.end ?? 0).join("");
-  const comment = /^(?:[^"/]|"[^"]*"|\/(?![/*]))*(?=\/\/|\/\*(?!.*\*\/\s*\S))/.exec(rest.slice(0, 1000))?.[0].length;
+  const [code, comment] = splitComment(rest, { name: ".ic" });
   return (
     <code>
       {marks.map((mark, at) => [
         spelt(letters.slice(marks[at - 1]?.end ?? 0, mark.end).join("")),
         <SignalValue key={at} of={mark} />,
       ])}
-      {spelt(rest.slice(0, comment))}
-      <i>{spelt(rest.slice(comment ?? rest.length))}</i>
+      {spelt(code)}
+      <i>{spelt(comment)}</i>
     </code>
   );
 }

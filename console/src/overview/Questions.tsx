@@ -5,7 +5,7 @@ import { useState } from "preact/hooks";
 import { reasonOf, send, word } from "../api/command";
 import { useFollow } from "../api/hooks";
 import type { JobSummary, Jobs, Question } from "../api/replies";
-import { withPoint } from "../format";
+import { asType } from "../format";
 import { Whose } from "../log/Entries";
 import { useHindrance } from "../parts/Action";
 import { VERBATIM } from "../parts/fields";
@@ -19,7 +19,9 @@ export const ASKING = "jobs --asking --limit 3";
 
 const WANTED: Record<string, string> = {
   INT: "a whole number",
+  LONG: "a whole number",
   NUM: "a number",
+  DOUBLE: "a number",
   MESS: "text",
   PLAD: "a tag",
   key: "one key",
@@ -35,8 +37,7 @@ function Form({ job, question }: { job: JobSummary; question: Question }): JSX.E
   const answer = async (): Promise<void> => {
     setSent(true);
     try {
-      const typed = question.wants === "NUM" ? withPoint(text) : text;
-      report(await send(`answer ${job.job} ${word(typed)}`, { id: question.id }));
+      report(await send(`answer ${job.job} ${word(asType(question.wants, text))}`, { id: question.id }));
     } catch (error) {
       setError(reasonOf(error));
       setSent(false);

@@ -1,7 +1,7 @@
 // Values that have been typed into the table, and are not yet in the plant.
 
 import { Cell } from "../cell";
-import { withPoint } from "../format";
+import { asType } from "../format";
 
 export interface Edit {
   plist: string;
@@ -20,7 +20,7 @@ export function nameOf({ plist, instance, column }: Pick<Edit, "plist" | "instan
 }
 
 export function typedIn({ type, text }: Edit): string {
-  return type === "NUM" ? withPoint(text) : text;
+  return asType(type, text);
 }
 
 export function drop(some: Edit[]): void {
