@@ -36,7 +36,8 @@ export function secondsOf(time: string): number {
 export function reading(value: number | null, [low, high]: Span): string {
   if (value === null) return "?";
   const span = low === null || high === null ? 0 : high - low;
-  if (!(span > 0 && span < 1e9)) return String(Number(value.toPrecision(6)));
+  if (!(span > 0 && span < 1e9))
+    return String(Math.abs(value) < 1e6 ? Number(value.toPrecision(6)) : Math.round(value));
   return value.toFixed(Math.min(8, Math.max(0, Math.ceil(2.5 - Math.log10(span)))));
 }
 

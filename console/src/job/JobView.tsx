@@ -20,7 +20,7 @@ function Running({ job }: { job: Job }): JSX.Element {
   return (
     <div class="job">
       <section class="panel head" aria-label="The job">
-        <h2 class="clamped">
+        <h2 class="cut" title={job.idents.join("\n")}>
           Job {job.job}{" "}
           <span class="live">
             <Text of={job.idents.filter(Boolean).join(" · ")} />

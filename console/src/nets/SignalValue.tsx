@@ -1,11 +1,10 @@
-// A variable's value. As in the plant's pictures, what is on is light; and it says which it is.
+// A variable's value. As in the plant's pictures, a bit that is on is light.
 
 import type { JSX } from "preact";
 import type { Signal } from "../api/replies";
 
 function inWords({ type, value }: Signal): string {
-  if (type === "bit") return value ? "● 1" : "○ 0";
-  return type === "int" ? String(value) : `↻ ${value}`;
+  return type === "bit" || type === "int" ? String(value) : `↻ ${value}`;
 }
 
 export function SignalValue({ of }: { of: Signal }): JSX.Element {

@@ -101,9 +101,13 @@ export function Questions(): JSX.Element {
     <Panel title="Questions" tools={all} class="questions">
       <Problem text={error} />
       {reply?.total === 0 && <Quiet>No job is asking.</Quiet>}
-      {reply?.jobs.map((job) => (
-        <Answer key={job.job} job={job} />
-      ))}
+      {!!reply?.jobs.length && (
+        <Scroll label="The first questions">
+          {reply.jobs.map((job) => (
+            <Answer key={job.job} job={job} />
+          ))}
+        </Scroll>
+      )}
     </Panel>
   );
 }

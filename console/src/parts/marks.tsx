@@ -36,7 +36,7 @@ export function Mark({
 export function JobState({ job }: { job: JobSummary }): JSX.Element {
   if (job.faulted) return <Mark kind="bad">HELD: FAULT</Mark>;
   if (job.state === "HELD") return <Mark kind="care">HELD</Mark>;
-  return job.question ? <Mark kind="ask">{job.state}</Mark> : <span>{job.state}</span>;
+  return job.question ? <Mark kind="ask">{`? ${job.state}`}</Mark> : <span>{job.state}</span>;
 }
 
 export function TagMarks({ tag }: { tag: Tag }): JSX.Element {

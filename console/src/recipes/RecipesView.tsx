@@ -19,7 +19,7 @@ import { importEdits, importFile, setEdits } from "./apply";
 import { canBeImported, drop, type Edit, edits, nameOf, stage } from "./edits";
 
 /** An input would drop a new line. */
-const NEW_LINE = "\u2424";
+const NEW_LINE = "↵";
 
 function Grid({ table: { plist, columns, rows }, own }: { table: Plist; own: Edit[] }): JSX.Element {
   const may = useMay("operator");
@@ -40,7 +40,7 @@ function Grid({ table: { plist, columns, rows }, own }: { table: Plist; own: Edi
           onKeyDown={(event) => event.key === "Escape" && edit && drop([edit])}
           {...VERBATIM}
         />
-        {edit && <small class="live cut">now {spelt(was)}</small>}
+        {edit && <small class="live cut">now {spelt(was).replaceAll("\n", NEW_LINE)}</small>}
       </td>
     );
   };

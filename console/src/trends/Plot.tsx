@@ -37,17 +37,23 @@ function markLoads(plot: uPlot, { loads }: Trend): void {
   for (const load of loads.toReversed()) {
     const x = Math.min(plot.valToPos(secondsOf(load.time), "x", true), bbox.left + bbox.width);
     if (x < bbox.left) continue;
+    // Where they crowd, only the later one is named.
+    const isNamed = x <= labelled;
     ctx.beginPath();
-    ctx.moveTo(x, bbox.top - 14 * uPlot.pxRatio);
+    ctx.moveTo(x, bbox.top - (isNamed ? 14 * uPlot.pxRatio : 0));
     ctx.lineTo(x, bbox.top + bbox.height);
     ctx.stroke();
-    // Where they crowd, only the later one is named.
+    if (!isNamed) continue;
     const label = `gen ${load.generation} `;
-    if (x > labelled) continue;
     ctx.fillText(label, x, bbox.top - uPlot.pxRatio);
     labelled = x - ctx.measureText(label).width;
   }
   ctx.restore();
+}
+
+/** An axis is of its usual width, so that plots line up, unless that would cut a number. */
+function wideEnough(usual: number): uPlot.Axis.Size {
+  return (_: uPlot, labels: string[] | null) => Math.max(usual, ...(labels ?? []).map((it) => 8 + 7.5 * it.length));
 }
 
 /** Whether the output is worth a line of its own. */
@@ -104,8 +110,8 @@ function options(now: { current: Props }, width: number): uPlot.Options {
     ],
     axes: [
       { ...axis, size: 28, space: 84, values: (_, ticks, __, ___, step) => ticks.map((at) => clock(at, step < 60)) },
-      { ...axis, size: 56, ...(isSwitch && { splits: [0, 1], values: statesOf(tag) }) },
-      ...(tag.loop ? [{ ...axis, size: 44, scale: "out", side: 1, grid: { show: false } }] : []),
+      { ...axis, size: wideEnough(56), ...(isSwitch && { splits: [0, 1], values: statesOf(tag) }) },
+      ...(tag.loop ? [{ ...axis, size: wideEnough(44), scale: "out", side: 1, grid: { show: false } }] : []),
     ],
     legend: {
       markers: {
