@@ -2,7 +2,7 @@
 
 import { writeFileSync } from "node:fs";
 import { expect, type Page } from "@playwright/test";
-import { agree, button, type Plant, panel, test } from "./plant";
+import { agree, button, type Plant, panel, program, test, visit } from "./plant";
 
 function next(page: Page) {
   return page.locator("[aria-current=step]");
@@ -66,10 +66,36 @@ test("breakpoints are set from the keyboard, and the source follows a load", asy
   await expect(button(page, "Breakpoint at line 32")).toHaveAttribute("aria-pressed", "true");
   await page.keyboard.press("Space");
   await expect.poll(() => plant.json("job 1").breakpoints).toEqual([]);
+  await expect(page.getByRole("button", { pressed: true })).toHaveCount(0);
 
+  await page.keyboard.press("Space");
+  await expect(button(page, "Breakpoint at line 32")).toHaveAttribute("aria-pressed", "true");
   await page.getByLabel("Follow the job").check();
   writeFileSync(plant.path("batch.casl"), "% a note\n".repeat(5000) + plant.read("batch.casl"));
   plant.run("load batch.casl");
   await expect(next(page)).toHaveText(/^5030 +IDENT2 "starting"/);
   await expect(next(page)).toBeInViewport();
+  await expect(page.getByRole("button", { pressed: true })).toHaveText(["5032"]);
+  await button(page, "Continue").click();
+  await expect(next(page)).toHaveText(/^5032/);
+});
+
+test.describe("on a delay", () => {
+  const source = "SEQUENCE MAIN\nLOCAL INT(100) ROW\nREAD X1\nDELAYS 5\nROW(90) = 7\nHOLD\nENDSEQ\n";
+  test.use({ files: program(source) });
+
+  test("a step shows its changes once it is taken, also in the part of an array that is cut", async ({
+    page,
+    plant,
+  }) => {
+    await visit(page, "job/1");
+    await expect(panel(page, "Calls and variables")).toContainText("ROW, first 32 of 100");
+    plant.run("hold 1");
+    await button(page, "Step a phase").click();
+    await page.getByLabel("Answer to job 1").fill("3");
+    await page.keyboard.press("Enter");
+    await expect(panel(page, "Changed by the step")).toContainText("X10 → 3");
+    await button(page, "Step a phase").click();
+    await expect(panel(page, "Changed by the step")).toContainText("ROW(90)0 → 7");
+  });
 });

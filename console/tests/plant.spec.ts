@@ -91,6 +91,47 @@ test.describe("on the sample", () => {
   });
 });
 
+test.describe("with a cascade, and a tag without a range", () => {
+  const tags = `PPM = { kind = "analog", initial = 1234567 }\nFLOW = { kind = "analog", range = [0, 40] }
+SLAVE = { kind = "loop", measurement = "FLOW" }\nMASTER = { kind = "loop", measurement = "PPM", output = "SLAVE" }`;
+  test.use({ files: program("SEQUENCE MAIN\nHOLD\nENDSEQ\n", tags) });
+
+  test("a slave names its master, and no range is made up", async ({ page, plant }) => {
+    for (const line of ["set SLAVE.AUTO 1", "set MASTER.AUTO 1"]) plant.run(line);
+    await visit(page, "plant/SLAVE");
+    const [slave, setpoint] = [panel(page, "Faceplate of SLAVE"), button(page, "Set the setpoint of SLAVE")];
+    await expect(slave).toContainText("cascade, SP");
+    await expect(setpoint).toHaveAttribute("title", "It comes from MASTER");
+    plant.run("set MASTER.AUTO 0");
+    await expect(setpoint).toBeEnabled();
+
+    await slave.getByRole("link", { name: "MASTER" }).click();
+    await button(page, "Set the setpoint of MASTER").click();
+    await page.getByLabel("New value").fill("1500");
+    await agree(page, "Set");
+    expect(plant.run("get MASTER.INSE")).toBe("1500.0");
+    const card = (name: string) => panel(page, "Tags").getByRole("link", { name });
+    await expect(card("PPM")).toContainText("1234567");
+    await expect(card("PPM").locator("rect")).toHaveCount(0);
+    await expect(card("FLOW").locator("rect")).toHaveCount(2);
+  });
+
+  test("a search is still there after a look at something else", async ({ page }) => {
+    for (const [name, label] of [
+      ["Overview", "Search jobs"],
+      ["Plant", "Search tags"],
+      ["Log", "Search"],
+    ]) {
+      await view(page, name);
+      await page.getByLabel(label, { exact: true }).fill("ma");
+      await view(page, "History");
+      await expect(panel(page, "History")).toBeVisible();
+      await page.goBack();
+      await expect(page.getByLabel(label, { exact: true })).toHaveValue("ma");
+    }
+  });
+});
+
 test.describe("with 10,000 jobs and 10,000 tags", () => {
   const source =
     "SEQNUM\nMAIN\nUNIT\nSEQUENCE MAIN\nREPEAT 9999\nSTART UNIT\nFINISH\nHOLD\nENDSEQ\nSEQUENCE UNIT\nDELAYM 100\nENDSEQ\n";
