@@ -4,6 +4,7 @@
 
 mod ast;
 mod c;
+mod constants;
 mod lexer;
 mod lower;
 mod macros;

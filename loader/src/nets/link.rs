@@ -194,9 +194,21 @@ pub(crate) fn link(world: &World, program: &Program, tags: &TagNames) -> Result<
     }
     drafts.iter_mut().enumerate().for_each(|(part, draft)| draft.sources = linker.sources(part, program));
     linker.found.check()?;
-    Circuit::new(&drafts, program).map(|circuit| Some(Arc::new(circuit))).map_err(|NoClock(part, node)| {
-        let error =
-            Diagnostic::error("this clock comes from no CLOCK, TIMER or TIMER1").at(nets[part].line(node as usize));
-        error.hint("clocks that are assigned to each other never tick").into()
+    Circuit::new(&drafts, program).map(|circuit| Some(Arc::new(circuit))).map_err(|why| {
+        let (part, node, message, hint) = match why {
+            NoClock::NotMade(part, node) => (
+                part,
+                node,
+                "this clock comes from no CLOCK, TIMER or TIMER1",
+                "clocks that are assigned to each other never tick",
+            ),
+            NoClock::WaitsForItself(part, node) => (
+                part,
+                node,
+                "this clock can never tick: it is clocked by a clock that waits for itself",
+                "leave out the clock argument of one CLOCK or TIMER in the ring, so that it has iClock",
+            ),
+        };
+        Diagnostic::error(message).at(nets[part].line(node as usize)).hint(hint).into()
     })
 }

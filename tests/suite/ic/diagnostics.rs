@@ -98,3 +98,57 @@ pub fn past_a_limit() -> Vec<String> {
 fn input_past_a_limit_is_refused_not_crashed_on() {
     past_a_limit().iter().for_each(|source| assert_has(&refusal(source), "main.ic:"));
 }
+
+#[test]
+fn constants_that_are_cut_and_divisions_by_zero() {
+    let source = "%{ int big = 3000000000, mask = 0xFFFFFFFF; unsigned char all = -1; enum { NONE }; %}
+immC int start = 5000000000;
+QL1 = 3000000000;
+QL2 = 0xFFFFFFFF;
+QL3 = -2147483648;
+QB1 = 200 + 100;
+QW1 = 1 / 0;
+QW2 = IW1 % NONE;
+if (IX0.0) { char c = 300; all = 256; big /= 0; mask = (char)300 + big % (2 - 2); }
+";
+    let ran = Folder::with(&[("main.ic", source)]).run(&["check", "main.ic"]);
+    assert_eq!(ran.status, Some(0), "{}", ran.err);
+    assert_snapshot!(ran.err);
+}
+
+#[test]
+fn what_c_cannot_assign_and_a_bit_for_a_timer() {
+    assert_snapshot!(refusal(
+        "extern immC int theirs, ours;
+immC int ours;
+QX0.0 = D(IX0.0, TX0.5, 5);
+QX0.1 = SRT(IX0.0, TX0.5, 5);
+if (IX0.0) { ours = 1; theirs = 1; QB1 = 1; IB1 = 1; }
+"
+    ));
+}
+
+#[test]
+fn a_clock_that_waits_for_itself_is_refused() {
+    let rings = [
+        "imm clock c = CLOCK(IX0.0, c);",
+        "imm clock c = CLOCK(IX0.0, t, 2); imm timer t = TIMER(IX0.1, c);",
+        "imm clock c = CLOCK(IX0.0, CLOCK(IX0.1, c));",
+    ];
+    for ring in rings {
+        let said = refusal(&format!("QX0.0 = D(IX0.2, c);\n{ring}\n"));
+        ["can never tick", "main.ic:2"].into_iter().for_each(|part| assert_has(&said, part));
+    }
+    let files = [
+        ("main.ic", "extern imm clock b;\nimm clock a = CLOCK(IX0.0, b);\n"),
+        ("other.ic", "extern imm clock a;\nimm clock b = CLOCK(IX0.1, a);\n"),
+        ("plant.toml", "modules = ['main.ic', 'other.ic']"),
+    ];
+    assert_has(&Folder::with(&files).run(&["check", "."]).refused(), "can never tick");
+
+    let mut net = super::Net::of("imm clock c = CLOCK(IX0.0, iClock, IX0.1, c);\nQB1 = SH(QB1 + 1, c);\n");
+    net.beat();
+    net.command("set IX0.0 1");
+    net.beat();
+    assert_eq!(net.get("QB1"), 1);
+}

@@ -32,8 +32,13 @@ pub enum Source {
     Cell(Cell),
 }
 
-/// A draft, and a node there whose clock comes from no clock.
-pub struct NoClock(pub usize, pub u32);
+/// Each with a draft, and a node there.
+pub enum NoClock {
+    /// The node's clock comes from no clock.
+    NotMade(usize, u32),
+    /// The node is a clock that only a ring of clocks could make tick.
+    WaitsForItself(usize, u32),
+}
 
 /// Until the end, nodes are numbered through all the drafts, and outputs after them.
 struct Linker<'a> {
@@ -200,7 +205,7 @@ impl<'a> Linker<'a> {
                 NodeKind::Gate(Gate::Xor, _) => (Work::Xor, inputs(self)),
                 NodeKind::Force(_) => (Work::Force, inputs(self)),
                 NodeKind::Compute(routine, _) => (Work::Compute(self.routine(part, routine, unit)), inputs(self)),
-                NodeKind::Master(master) => self.master(part, unit, master).ok_or(NoClock(part, at))?,
+                NodeKind::Master(master) => self.master(part, unit, master).ok_or(NoClock::NotMade(part, at))?,
                 _ => (Work::Given, Vec::new()),
             };
             self.work.push(work);
@@ -215,6 +220,27 @@ impl<'a> Linker<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Every clock is to come from iClock in the end, by one of its inputs at least.
+    fn check_clocks_tick(&self) -> Result<(), NoClock> {
+        let Circuit { clocks, masters, .. } = &self.circuit;
+        let (mut driven, mut ticks) = (vec![Vec::new(); clocks.len()], vec![false; clocks.len()]);
+        for master in masters {
+            if let Action::Pulse(clock) = master.action {
+                driven[master.clock as usize].push(clock);
+            }
+        }
+        let mut pending = vec![0];
+        while let Some(clock) = pending.pop() {
+            ticks[clock as usize] = true;
+            pending.append(&mut driven[clock as usize]);
+        }
+        let still = clocks.iter().zip(ticks).find_map(|(clock, ticks)| clock.unit.filter(|_| !ticks));
+        still.map_or(Ok(()), |unit| {
+            let part = self.firsts.partition_point(|&first| first <= unit) - 1;
+            Err(NoClock::WaitsForItself(part, unit - self.firsts[part]))
+        })
     }
 
     /// Leaves out the aliases, and numbers the rest in their order.
@@ -300,6 +326,7 @@ impl Circuit {
         linker.find_clocks_and_cells();
         linker.find_routines(program);
         linker.find_work()?;
+        linker.check_clocks_tick()?;
         Ok(linker.finish())
     }
 }

@@ -38,7 +38,7 @@ impl Lower<'_> {
         }
     }
 
-    pub(super) fn known(&self, expr: &ast::Expr) -> Option<Number> {
+    pub fn known(&self, expr: &ast::Expr) -> Option<Number> {
         whole::constant(expr, &|leaf| match &leaf.kind {
             ExprKind::Name(name) => self.c.constant_named(name),
             ExprKind::SizeOf(inner) => self.size_of(inner).map(|size| SIZE.of(size.into())),
@@ -179,6 +179,7 @@ impl Lower<'_> {
     }
 
     fn first_value(&mut self, value: &ast::Expr, ty: CType) -> Outcome<Const> {
+        self.check_fits(value, ty);
         match (ty, &value.kind) {
             (CType::Whole(own), _) if own.bits == 64 => Ok(Const::Long(self.constant(value)?.value)),
             (CType::Whole(own), _) => Ok(Const::Int(own.of(self.constant(value)?.value).value as i32)),
@@ -209,6 +210,7 @@ impl Lower<'_> {
     }
 
     fn fill(&mut self, place: &Place, ty: CType, items: &Items) -> Outcome<()> {
+        items.values().for_each(|value| self.check_fits(value, ty));
         let Some(count) = place.shape().len else {
             let value = items.get(&0).map_or(Ok(ty.zero()), |value| self.value_as(value, ty));
             return value.map(|value| self.emit(Step::Assign(place.clone(), value)));
@@ -237,6 +239,7 @@ impl Lower<'_> {
         } else if let (CType::Whole(own), true, []) = (ty, is_const, &lengths[..])
             && let Some(number) = items.get(&0).and_then(|it| self.known(it))
         {
+            self.check_fits(&items[&0], ty);
             self.name(name, Symbol::Constant(own.of(number.value)));
             return Ok(());
         }

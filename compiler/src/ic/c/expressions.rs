@@ -188,6 +188,7 @@ impl Lower<'_> {
                 let value = std::mem::replace(&mut left.expr, Expr::Load(so_far.insert(place.clone()).clone()));
                 self.emit(Step::Assign(place, value));
             }
+            self.check_divisor(*how, next);
             let right = self.c_value(next);
             left = left.and_then(|left| {
                 if *how == Binary::Comma {

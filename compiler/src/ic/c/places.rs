@@ -137,7 +137,10 @@ impl Lower<'_> {
         let old = Expr::Load(place.clone());
         let old = if gives_old { self.kept(old) } else { old };
         if let Some(how) = how {
+            self.check_divisor(how, value);
             new = self.binary(how, (Typed { expr: old.clone(), ty }, target.origin), (new, value.origin))?;
+        } else {
+            self.check_fits(value, ty);
         }
         let new = self.as_type(new, ty, value.origin)?;
         self.emit(Step::Assign(place.clone(), new));

@@ -102,7 +102,13 @@ impl Lower<'_> {
                     .map(|ty| if ty.is_value() { "value".to_owned() } else { ty.to_string() })
                     .collect();
                 let message = format!("{} cannot take the arguments ({})", call.name.text, types.join(", "));
-                self.report.error_with(call.name.origin, message, format!("it takes {takes}"))
+                let values = |slots: &[Slot]| slots.iter().filter(|it| **it != Slot::Clock).count();
+                let given = types.iter().filter(|it| *it == "value").count();
+                let lacks_a_clock = forms.iter().all(|slots| slots.contains(&Slot::Clock) && given > values(slots));
+                let advice = ". A bit is no clock: CLOCK(bit) makes one. A delay follows a timer, as in \
+                              D(input, TIMER(TX0.5), 5)";
+                let hint = format!("it takes {takes}{}", if lacks_a_clock { advice } else { "" });
+                self.report.error_with(call.name.origin, message, hint)
             }
         })
     }

@@ -6,7 +6,7 @@ use tactus_bytecode::Diagnostic;
 use tactus_bytecode::net::{Gate, NodeKind, Signal, SignalType};
 
 use super::builtins;
-use crate::ic::ast::{Binary, Call, Expr, ExprKind, Unary};
+use crate::ic::ast::{Binary, CType, Call, Expr, ExprKind, Unary};
 use crate::ic::lower::Lower;
 use crate::ic::whole::{INT, constant};
 use crate::report::{Origin, Outcome, Reported};
@@ -88,6 +88,9 @@ impl Lower<'_> {
     /// A timer is no clock, nor a clock a timer.
     pub(super) fn converted(&mut self, value: Value, ty: SignalType) -> Outcome<Signal> {
         let (origin, signal) = (value.tree.origin, value.signal());
+        if ty == SignalType::Int {
+            self.check_fits(&value.tree, CType::Whole(INT));
+        }
         match (value.ty, ty) {
             (SignalType::Int, SignalType::Bit) if let Some(signal) = signal => {
                 Ok(self.node(NodeKind::Gate(Gate::Or, vec![signal]), None, origin))
@@ -134,6 +137,7 @@ impl Lower<'_> {
         let outer = std::mem::replace(&mut self.net.owner, self.net.instance.named(&name));
         let value = self.signal(value);
         self.net.owner = outer;
+        value.iter().for_each(|value| self.check_fits_output(&value.tree, &name));
         self.assign(variable?, value?)?;
         let (signal, ty) = self.signal_of(super::Binding::Variable(variable?));
         Ok(Value::of(signal, ty, target.origin))
@@ -159,6 +163,7 @@ impl Lower<'_> {
 
     fn chain(&mut self, first: &Expr, rest: &[(Binary, Expr)], origin: Origin) -> Outcome<Value> {
         let mut values = self.each([first].into_iter().chain(rest.iter().map(|(_, next)| next)), Self::value)?;
+        rest.iter().zip(&values[1..]).for_each(|((how, _), next)| self.check_divisor(*how, &next.tree));
         let joined = |values: Vec<Value>, ty: SignalType| {
             let mut trees = values.into_iter().map(|value| value.tree);
             let first = trees.next().expect("a chain has operands");

@@ -6,8 +6,9 @@ use tactus_bytecode::net::{self, Address, Net, NodeKind, Pace, Signal, SignalTyp
 use tactus_bytecode::{Const, Diagnostic, FieldUse, Run, Shape, Type};
 
 use super::builtins;
-use crate::ic::ast::{Class, Expr, ExprKind, Item, Name};
+use crate::ic::ast::{CType, Class, Expr, ExprKind, Item, Name};
 use crate::ic::lower::Lower;
+use crate::ic::whole::INT;
 use crate::report::{Origin, Outcome, Reported};
 
 #[derive(Clone, Copy)]
@@ -290,6 +291,9 @@ impl Lower<'_> {
         }
         let (full, mut runs) = (Rc::clone(full), Vec::new());
         if let Some(ExprKind::Assign(_, _, value)) = assignment.map(|it| &it.kind) {
+            if ty == SignalType::Int {
+                self.check_fits(value, CType::Whole(INT));
+            }
             let value = self.constant(value).map_or(0, |number| number.value as i32);
             runs.push(Run {
                 start: 0,
@@ -325,7 +329,21 @@ impl Lower<'_> {
                     .add(name.origin, error.also(self.report.place(first), "that is here").hint(hint)));
             }
             None if role != Role::Declared(Class::Imm) => {
-                return Err(self.report.error_with(name.origin, format!("C cannot assign `{}`", name.text), hint));
+                let Name { text, origin } = name;
+                let by_way_of = format!("have C assign `immC {ty} wanted;`, and write `{text} = wanted;` outside C");
+                let (why, hint) = match role {
+                    Role::Declared(Class::Extern) => (
+                        "it is `extern`",
+                        format!(
+                            "only the module that defines an `immC` may assign it: let that module follow a variable \
+                             of this one. If this is a tag, {by_way_of}"
+                        ),
+                    ),
+                    Role::Undeclared => ("it is not declared", format!("declare it as `immC {ty} {text};`")),
+                    _ if Address::of(text).is_some_and(|it| it.is_output) => ("it is an output", by_way_of),
+                    _ => ("it is an input", "C can only read it".to_owned()),
+                };
+                return Err(self.report.error_with(*origin, format!("C cannot assign `{text}`: {why}"), hint));
             }
             None => {}
         }
