@@ -90,13 +90,13 @@ pub struct Variable {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Node {
     pub kind: NodeKind,
-    /// Of one that has state: a load gives it that of the node with the same identity.
+    /// Of one that has state, or is a function block's variable: a load knows it by this.
     pub identity: Option<u32>,
     pub line: Line,
 }
 
 /// A definition, a call in that, and so on. Among those within the same one, it is after a load the one with its
-/// first key, or failing that its second.
+/// first key, or failing that its second. If its keys differ, its place will do too, where that leaves no doubt.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Identity {
     /// An earlier one.

@@ -87,8 +87,8 @@ pub(super) enum ExprKind {
 pub(super) struct Call {
     pub name: Name,
     pub arguments: Vec<Expr>,
-    /// Of its tokens.
-    pub hash: u64,
+    /// Of its tokens, and of those of its first argument.
+    pub hashes: [u64; 2],
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

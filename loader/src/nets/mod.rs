@@ -1,5 +1,6 @@
 //! The nets of a load: they are linked anew if any has changed, and take over the state of the old ones.
 
+mod effects;
 mod link;
 mod writers;
 
@@ -8,13 +9,14 @@ use std::sync::Arc;
 
 use tactus_bytecode::net::{Address, NodeKind, PERIODS_US};
 use tactus_bytecode::{Diagnostic, tag_key};
+use tactus_vm::Millis;
 use tactus_vm::net::NetChange;
 use tactus_vm::plant::{TagKind, TagSpec};
-use tactus_vm::{Change, Machine, Millis, Skipped, TagId};
 
 use crate::declared::Declared;
 use crate::prepare::Planner;
 use crate::{DataMode, Live, TagDefinition};
+pub(crate) use effects::moves;
 pub(crate) use link::link;
 use link::{Named, nets};
 
@@ -40,10 +42,6 @@ fn definitions(named: Named<'_>) -> BTreeMap<&str, String> {
         named.place(variable).iter().for_each(|place| text.extend(place.text().split_whitespace()));
     }
     found
-}
-
-fn outputs(machine: &Machine) -> BTreeMap<TagId, i32> {
-    machine.program().circuit.iter().flat_map(|it| &it.outputs).map(|it| (it.tag, machine.output(it))).collect()
 }
 
 impl<L: Live> Planner<'_, L> {
@@ -139,29 +137,4 @@ impl<L: Live> Planner<'_, L> {
         }
         self.program.circuit.clone().into_iter().for_each(|circuit| self.check_writers(&circuit, data));
     }
-}
-
-/// What the change would do to the tags that nets drive, if it were made now. It is tried on a copy.
-pub(crate) fn moves(live: &impl Live, change: &Change) -> Vec<String> {
-    let mut copy = live.look(Machine::without_jobs);
-    let before = outputs(&copy);
-    if copy.beats() == 0 || copy.apply(&mut change.clone(), &mut Skipped).is_err() {
-        return Vec::new();
-    }
-    let (after, plant) = (outputs(&copy), &copy.plant);
-    let now = |tag: TagId| plant.exactly(tag, tactus_bytecode::Attribute::Val);
-    let wanted =
-        |tag: TagId, value: i32| if plant.tag(tag).is_switch() { (value != 0).into() } else { f64::from(value) };
-    let moving = after.iter().map(|(&tag, &value)| (tag, wanted(tag, value))).filter(|&(tag, value)| value != now(tag));
-    let moving = moving.map(|(tag, value)| {
-        format!("the new logic moves {} at once: {} -> {value}", plant.names().name(tag), now(tag))
-    });
-    let left = before.keys().filter(|&&tag| !after.contains_key(&tag) && now(tag) != 0.0);
-    moving
-        .chain(
-            left.map(|&tag| {
-                format!("no net drives {} any more, and it stays at {}", plant.names().name(tag), now(tag))
-            }),
-        )
-        .collect()
 }

@@ -2,6 +2,7 @@
 
 mod diagnostics;
 mod embedded_c;
+mod plans;
 mod programs;
 mod properties;
 mod running;

@@ -3,9 +3,11 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::Arc;
 
-use tactus_bytecode::net::{Net, Node, NodeKind, Pace, Signal};
+use tactus_bytecode::net::{Action, NodeKind, Pace, Signal, SignalType};
 
-use super::circuit::{Circuit, Part, Work};
+use super::circuit::{Circuit, Master, Part, Work};
+use super::forms::Forms;
+use super::matching::{self, Defined};
 use super::settle::Mode;
 use super::{Around, State};
 use crate::{Foreign, Machine, Program};
@@ -13,50 +15,121 @@ use crate::{Foreign, Machine, Program};
 /// The new circuit's state with nothing in it yet, and where that is to come from.
 #[derive(Clone, Debug, Default)]
 pub struct NetChange {
-    state: State,
+    pub(super) state: State,
     /// Each new unit, with the old signal whose value it takes.
     values: Vec<(u32, Signal)>,
-    /// Each new master, with the old one.
-    masters: Vec<(u32, u32)>,
+    /// By new master.
+    pub(super) masters: Vec<Option<Carried>>,
     /// By new part: the old one that it carries on from, and whether that has the same code.
-    parts: Vec<Option<(usize, bool)>>,
+    pub(super) parts: Vec<Option<(usize, bool)>>,
+    /// The old units whose state goes on.
+    pub(super) kept: HashSet<u32>,
 }
 
-/// Each identity of `new` with the one of `old` that it is. The better key is tried on all its siblings before the other.
-fn matching_identities(old: &Net, new: &Net) -> HashMap<u32, u32> {
-    let keyed =
-        (0..).zip(&old.identities).flat_map(|(at, it)| [0, 1].map(|which| ((it.within, which, it.keys[which]), at)));
-    let (before, mut siblings): (HashMap<_, u32>, BTreeMap<Option<u32>, Vec<u32>>) = (keyed.collect(), BTreeMap::new());
-    (0..).zip(&new.identities).for_each(|(at, it)| siblings.entry(it.within).or_default().push(at));
-    let (mut found, mut taken) = (HashMap::new(), HashSet::new());
-    for (within, siblings) in siblings {
-        let Some(within) = within.map_or(Some(None), |it| found.get(&it).copied().map(Some)) else { continue };
-        for (which, &at) in [0, 1].into_iter().flat_map(|which| siblings.iter().map(move |at| (which, at))) {
-            let was = before.get(&(within, which, new.identities[at as usize].keys[which]));
-            if let Some(&was) = was.filter(|was| !found.contains_key(&at) && taken.insert(**was)) {
-                found.insert(at, was);
+/// The old master that a new one carries on from.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Carried {
+    pub was: u32,
+    same_clock: bool,
+    same_delay: bool,
+    /// Once the load is made: its wait has been changed to so many ticks, of which so many are still to come.
+    pub retimed: Option<[u32; 2]>,
+}
+
+/// What has been matched so far, in all parts.
+struct Matches<'a> {
+    old: &'a Circuit,
+    new: &'a Circuit,
+    /// As in [`NetChange::values`].
+    state: HashMap<u32, Signal>,
+    masters: Vec<(u32, u32)>,
+    /// Each variable whose own definition gives its value, after what it was.
+    variables: Vec<[Defined<'a>; 2]>,
+}
+
+/// The units that remember more than a bit.
+fn remembering_numbers(circuit: &Circuit) -> HashSet<u32> {
+    let holds = circuit.masters.iter().filter_map(|master| match master.action {
+        Action::Take { slave, is_bit: false, .. } => Some(slave),
+        _ => None,
+    });
+    let loops = (0..).zip(&circuit.units).filter(|(_, unit)| unit.holds && matches!(unit.work, Work::Compute(_)));
+    holds.chain(loops.map(|(at, _)| at)).collect()
+}
+
+impl<'a> Matches<'a> {
+    fn add_part(&mut self, before: &'a Part, part: &'a Part) {
+        let nodes = matching::nodes(&before.net, &part.net);
+        for (&node, &was) in &nodes {
+            let (unit, was) = (part.signals[node as usize].node, before.signals[was as usize]);
+            let works = (self.new.units[unit as usize].work, self.old.units[was.node as usize].work);
+            match (&part.net.nodes[node as usize].kind, works) {
+                (NodeKind::Master(_), (Work::Master(master), Work::Master(was))) => self.masters.push((master, was)),
+                (NodeKind::Slave | NodeKind::Force(_) | NodeKind::Clock(_), _) => {}
+                _ => continue,
+            }
+            self.state.insert(unit, was);
+        }
+        self.variables.extend(matching::variables(before, part, &nodes).into_iter().filter(|[_, is]| is.is_own));
+    }
+
+    /// A variable that remembered its value by itself, and now does so in another way, keeps that value.
+    fn add_named_state(&mut self) {
+        let [had_number, has_number] = [self.old, self.new].map(remembering_numbers);
+        for &[was, is] in &self.variables {
+            let (from, to) = (was.signal.node, is.signal.node);
+            let fits = is.variable.ty == SignalType::Bit || has_number.contains(&to) || !had_number.contains(&from);
+            if was.is_own && fits && self.old.remembers(from) && self.new.remembers(to) {
+                self.state.entry(to).or_insert(if is.signal.inverted { !was.signal } else { was.signal });
             }
         }
     }
-    found
-}
 
-/// Each node of `new` with the one of `old` that has its identity.
-fn matching_nodes(old: &Net, new: &Net) -> Vec<(usize, usize)> {
-    let identities = matching_identities(old, new);
-    let before: HashMap<u32, usize> =
-        old.nodes.iter().enumerate().filter_map(|(at, it)| Some((it.identity?, at))).collect();
-    let was = |node: &Node| before.get(identities.get(&node.identity?)?).copied();
-    new.nodes.iter().enumerate().filter_map(|(at, node)| Some((at, was(node)?))).collect()
+    fn forms(&self) -> [Forms; 2] {
+        let sources = self.state.values().map(|was| (was.node, Signal::of(was.node))).collect();
+        [Forms::of(self.old, &sources), Forms::of(self.new, &self.state)]
+    }
+
+    /// Besides state, a variable keeps its value where its expression faults, and where its old expression has
+    /// become the data or the set input of a new flip-flop: that is what the flip-flop would hold by now.
+    fn values(&self, [before, after]: &[Forms; 2]) -> BTreeMap<u32, Signal> {
+        let fed = self.new.masters.iter().filter_map(|master| match master.action {
+            Action::Take { slave, .. } | Action::Put { slave, value: 1, .. } => {
+                Some((Signal::of(slave), after.signal(master.input)))
+            }
+            _ => None,
+        });
+        let (fed, mut values): (HashSet<_>, BTreeMap<_, _>) = (fed.collect(), self.state.clone().into_iter().collect());
+        for &[was, is] in &self.variables {
+            let unit = &self.new.units[is.signal.node as usize];
+            let may_fault = matches!(unit.work, Work::Compute(_)) && !unit.holds;
+            if may_fault || fed.contains(&(is.signal, before.signal(was.signal))) {
+                values.entry(is.signal.node).or_insert(if is.signal.inverted { !was.signal } else { was.signal });
+            }
+        }
+        values
+    }
+
+    fn carried(&self, master: u32, was: u32, [before, after]: &[Forms; 2]) -> Option<Carried> {
+        let (old, new): (&Master, &Master) = (&self.old.masters[was as usize], &self.new.masters[master as usize]);
+        // A statement with another test and other C is another statement, though it stands in the same place.
+        if let (Action::Run { routine: had, on: was_on }, Action::Run { routine, on }) = (old.action, new.action) {
+            let same_c = before.routines[had as usize] == after.routines[routine as usize];
+            (on == was_on && (same_c || before.signal(old.input) == after.signal(new.input))).then_some(())?;
+        }
+        let same_clock = before.clocks[old.clock as usize] == after.clocks[new.clock as usize];
+        Some(Carried { was, same_clock, same_delay: before.delay(old) == after.delay(new), retimed: None })
+    }
 }
 
 impl NetChange {
     /// The parts that are named in `afresh` keep nothing.
     pub fn between(old: Option<&Circuit>, new: Option<&Circuit>, afresh: impl Fn(&str) -> bool) -> NetChange {
         let Some(new) = new else { return NetChange::default() };
-        let mut change =
-            NetChange { state: State::of(new), parts: vec![None; new.parts.len()], ..NetChange::default() };
+        let (masters, parts) = (vec![None; new.masters.len()], vec![None; new.parts.len()]);
+        let mut change = NetChange { state: State::of(new), masters, parts, ..NetChange::default() };
         let Some(old) = old else { return change };
+        let mut matches = Matches { old, new, state: HashMap::new(), masters: Vec::new(), variables: Vec::new() };
         for (at, part) in new.parts.iter().enumerate().filter(|(_, part)| !afresh(&part.name)) {
             if let Some(was) = old.parts.iter().position(|was| was.name == part.name) {
                 let before = &old.parts[was];
@@ -67,8 +140,15 @@ impl NetChange {
                         .iter()
                         .map(|it| &it.code));
                 change.parts[at] = Some((was, is_same));
-                change.carry_part([old, new], [before, part]);
+                matches.add_part(before, part);
             }
+        }
+        matches.add_named_state();
+        let forms = matches.forms();
+        change.values.extend(matches.values(&forms));
+        change.kept.extend(matches.state.values().map(|was| was.node));
+        for &(master, was) in &matches.masters {
+            change.masters[master as usize] = matches.carried(master, was, &forms);
         }
         // An input that has changed since the last beat is to make its edge in the next.
         let read: HashMap<_, u32> = old.readings.iter().map(|it| ((it.tag, it.attribute, it.ty), it.unit)).collect();
@@ -76,40 +156,6 @@ impl NetChange {
             new.readings.iter().filter_map(|it| Some((it.unit, *read.get(&(it.tag, it.attribute, it.ty))?)));
         change.values.extend(still_read.map(|(unit, was)| (unit, Signal::of(was))));
         change
-    }
-
-    fn carry_part(&mut self, [old, new]: [&Circuit; 2], [before, part]: [&Part; 2]) {
-        let mut values: BTreeMap<u32, Signal> = BTreeMap::new();
-        for (node, was) in matching_nodes(&before.net, &part.net) {
-            let (unit, was) = (part.signals[node].node, before.signals[was]);
-            match (new.units[unit as usize].work, old.units[was.node as usize].work) {
-                (Work::Master(master), Work::Master(was)) => self.masters.push((master, was)),
-                _ if matches!(part.net.nodes[node].kind, NodeKind::Alias(_) | NodeKind::Outside(..)) => continue,
-                _ => {}
-            }
-            values.insert(unit, was);
-        }
-        let named = |part: &Part| -> HashMap<_, Signal> {
-            let values = part.net.variables.iter().filter(|it| it.ty.is_value());
-            values.map(|it| ((it.name.clone(), it.ty), part.signal(it.signal))).collect()
-        };
-        let was_named = named(before);
-        for variable in &part.net.variables {
-            let Signal { node: unit, inverted } = part.signal(variable.signal);
-            let own =
-                new.nodes[unit as usize].checked_sub(part.first).and_then(|node| part.net.nodes.get(node as usize));
-            let has_state = own.is_some_and(|node| match node.kind {
-                // The name of a function block's copy may have been that of another.
-                _ if node.identity.is_some() && variable.name.contains('/') => false,
-                NodeKind::Slave | NodeKind::Compute(..) => true,
-                NodeKind::Master(_) => false,
-                _ => new.units[unit as usize].holds,
-            });
-            if let Some(&was) = was_named.get(&(variable.name.clone(), variable.ty)).filter(|_| has_state) {
-                values.entry(unit).or_insert(if inverted { !was } else { was });
-            }
-        }
-        self.values.extend(values);
     }
 
     /// By now its own state is the old one.
@@ -120,8 +166,8 @@ impl NetChange {
             new.values[unit as usize] = was.read(&old.values);
             new.frozen[unit as usize] = circuit.units[unit as usize].holds;
         }
-        for &(master, was) in &self.masters {
-            let was = old.masters[was as usize];
+        for (master, carried) in (0..).zip(&self.masters).filter_map(|(at, it)| Some((at, (*it)?))) {
+            let was = old.masters[carried.was as usize];
             new.masters[master as usize] = was;
             match circuit.clocks[circuit.masters[master as usize].clock as usize].pace {
                 _ if was.left == 0 => {}
@@ -133,6 +179,31 @@ impl NetChange {
             part.started.iter().for_each(|&unit| new.values[unit as usize] = 1);
         }
         new.set_times(circuit, old.elapsed);
+    }
+
+    /// A wait whose delay or timer the load changes is for the new delay. The ticks that
+    /// it has had count towards that, unless they were another timer's, or their number is not known.
+    fn retime(&mut self, [before, circuit]: [&Circuit; 2], new: &mut State) {
+        for (at, carried) in (0..).zip(&mut self.masters).filter_map(|(at, it)| Some((at, it.as_mut()?))) {
+            let (was, own) = (self.state.masters[carried.was as usize], new.masters[at as usize]);
+            if was.left == 0 || was.at_once || own.left == 0 {
+                continue;
+            }
+            let (old_master, master) = (&before.masters[carried.was as usize], &circuit.masters[at as usize]);
+            let had = self.state.ticks(before, old_master, was.seen, Mode::Running).unwrap_or(0);
+            let ticks = new.ticks(circuit, master, own.seen, Mode::Running).unwrap_or(0);
+            if carried.same_clock && carried.same_delay && had == ticks {
+                continue;
+            }
+            let was_fixed =
+                old_master.delay.is_none_or(|it| matches!(before.units[it.node as usize].work, Work::Constant(_)));
+            let counted = if carried.same_clock && was_fixed { had.saturating_sub(was.left) } else { 0 };
+            let left = ticks.saturating_sub(counted);
+            new.stop_waiting(circuit, at);
+            new.wait(circuit, at, Some(left).filter(|&left| left > 0));
+            let other_timer = !carried.same_clock && circuit.clocks[master.clock as usize].pace != Pace::Clock;
+            carried.retimed = (left != was.left || other_timer).then_some([ticks, left]);
+        }
     }
 }
 
@@ -173,6 +244,17 @@ impl Machine {
             self.net.agenda.add(unit);
         }
         self.settle(around, Mode::Loading { frozen: false });
-        self.net.owe_first_runs(circuit, is_new);
+        // After the settling, so that a delay which is over now ends in the next beat, with its edge.
+        old.circuit.iter().for_each(|before| change.retime([before, circuit], &mut self.net));
+        self.net.owe_runs(circuit, |master| change.masters[master].is_none());
+        self.alarm_for_missed_edges(change, circuit);
+    }
+
+    /// Does now what a load has left for the next beat. This is for a copy, on which a load is tried.
+    pub fn settle_after_load(&mut self, foreign: &mut dyn Foreign) {
+        let program = Arc::clone(&self.program);
+        if let Some(circuit) = program.circuit.as_deref().filter(|_| self.net.started) {
+            self.settle(&mut Around { program: &program, circuit, foreign }, Mode::Running);
+        }
     }
 }

@@ -30,6 +30,12 @@ impl Default for Waiting {
     }
 }
 
+impl Master {
+    pub fn mirrors_a_value(&self) -> bool {
+        matches!(self.action, Action::Run { on: Trigger::Edge | Trigger::Change, .. })
+    }
+}
+
 impl State {
     fn list_of(&mut self, circuit: &Circuit, master: u32) -> &mut Vec<u32> {
         let clock = if self.masters[master as usize].at_once { 0 } else { circuit.masters[master as usize].clock };
@@ -44,7 +50,7 @@ impl State {
         self.masters[master as usize].place = list.len() as u32 - 1;
     }
 
-    fn stop_waiting(&mut self, circuit: &Circuit, master: u32) {
+    pub(super) fn stop_waiting(&mut self, circuit: &Circuit, master: u32) {
         let place = self.masters[master as usize].place;
         let list = self.list_of(circuit, master);
         list.swap_remove(place as usize);
@@ -54,19 +60,22 @@ impl State {
         self.masters[master as usize].left = 0;
     }
 
-    /// Each `switch`, and each `if` with an `else`, of these parts is to run once for its first value.
-    pub(super) fn owe_first_runs(&mut self, circuit: &Circuit, is_meant: impl Fn(usize) -> bool) {
-        for (at, master) in (0..).zip(&circuit.masters) {
-            let runs = matches!(master.action, Action::Run { on: Trigger::Edge | Trigger::Change, .. });
-            if runs && is_meant(circuit.origin(master.unit).0) && self.masters[at as usize].left == 0 {
-                self.masters[at as usize].taken = None;
-                self.wait(circuit, at, None);
+    /// Each `switch`, and each `if` with an `else`, keeps C in step with a value. So a new one is to run once for its
+    /// first value, and any other if that is not the value that it last ran for.
+    pub(super) fn owe_runs(&mut self, circuit: &Circuit, is_new: impl Fn(usize) -> bool) {
+        for (at, master) in circuit.masters.iter().enumerate().filter(|(_, master)| master.mirrors_a_value()) {
+            let own = &mut self.masters[at];
+            if own.left == 0 && is_new(at) {
+                own.taken = None;
+                self.wait(circuit, at as u32, None);
+            } else if own.left == 0 && own.taken != Some(own.seen) {
+                self.agenda.add(master.unit);
             }
         }
     }
 
     /// How many ticks of its clock a master is to wait for, or none if only for iClock.
-    fn ticks(&self, circuit: &Circuit, master: &Master, input: i32, mode: Mode) -> Option<u32> {
+    pub(super) fn ticks(&self, circuit: &Circuit, master: &Master, input: i32, mode: Mode) -> Option<u32> {
         let of_numbers = matches!(
             master.action,
             Action::Take { is_bit: false, .. } | Action::Change | Action::Run { on: Trigger::Change, .. }
@@ -94,7 +103,9 @@ impl State {
             Action::Put { slave, value, .. } => on_a_rise(value_of(slave) != value),
             Action::Rise => on_a_rise(mode != Mode::Cold),
             Action::Pulse(_) | Action::Run { on: Trigger::Rise, .. } => on_a_rise(true),
-            Action::Change | Action::Run { .. } => {
+            // It is not to run for a value that is only passing, so a load leaves it for the next beat.
+            Action::Run { .. } => own.taken != Some(input) && (waits || !matches!(mode, Mode::Loading { .. })),
+            Action::Change => {
                 own.taken = own.taken.map(|taken| if is_no_edge { input } else { taken });
                 own.taken != Some(input)
             }

@@ -54,7 +54,7 @@ struct Linker<'a> {
 }
 
 /// The nodes in an order in which each edge goes forwards if it can, and by node whether it is on a loop.
-fn sorted(count: usize, edges: impl Iterator<Item = (u32, u32)>) -> (Vec<u32>, Vec<bool>) {
+pub(super) fn sorted(count: usize, edges: impl Iterator<Item = (u32, u32)>) -> (Vec<u32>, Vec<bool>) {
     let (mut graph, mut looped) = (DiGraph::<(), ()>::with_capacity(count, 0), vec![false; count]);
     (0..count).for_each(|_| _ = graph.add_node(()));
     graph.extend_with_edges(edges.inspect(|(from, to)| looped[*to as usize] |= from == to));

@@ -5,7 +5,10 @@ mod agenda;
 mod carry;
 mod circuit;
 mod clocks;
+mod effects;
+mod forms;
 mod link;
+mod matching;
 mod saved;
 mod settle;
 
@@ -18,6 +21,7 @@ use agenda::Agenda;
 pub use carry::NetChange;
 pub use circuit::{Circuit, Output, Part};
 use clocks::Waiting;
+pub use effects::{Edge, Effect, Site};
 pub use link::{Draft, NoClock, Source};
 pub(crate) use saved::{NetChanges, SavedNet};
 use settle::Mode;
@@ -187,7 +191,7 @@ impl Machine {
         self.net.started = true;
         self.read_all(circuit);
         (0..circuit.parts.len()).for_each(|part| self.run_end(around, part, 0));
-        self.net.owe_first_runs(circuit, |_| true);
+        self.net.owe_runs(circuit, |_| true);
         self.settle(around, Mode::Cold);
     }
 

@@ -107,7 +107,7 @@ impl Lower<'_> {
             self.tree.c.iter().flat_map(|it| &it.declarators).filter(|it| it.body.is_some()).collect();
         let ends = ["iCbegin", "iCend"].map(|name| {
             let name = &defined.iter().find(|function| &*function.name.text == name)?.name;
-            let call = Call { name: name.clone(), arguments: Vec::new(), hash: 0 };
+            let call = Call { name: name.clone(), arguments: Vec::new(), hashes: [0; 2] };
             Some(self.for_the_net("", 0, self.report.line(name.origin), name.origin, |this, _| _ = this.c_call(&call)))
         });
         for function in defined.iter().filter(|it| parameters(it).iter().all(|parameter| parameter.lengths.is_empty()))

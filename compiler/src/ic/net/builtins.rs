@@ -90,7 +90,8 @@ impl Lower<'_> {
         if let (Some([on, _]), Some([off, _]), true) = (&mut set, &mut reset, has_data || name == "SRX") {
             (*on, *off) = (self.gate(Gate::And, [*on, !*off], origin), self.gate(Gate::And, [*off, !*on], origin));
         }
-        let level = has_data || name == "JK";
+        // An input of SRX that stands alone has always had its way, so it follows levels, through a load too.
+        let level = has_data || matches!(name, "JK" | "SRX");
         let masters = [
             ("set", set, if is_bit { 1 } else { -1 }, level),
             ("reset", reset, 0, level),

@@ -219,7 +219,7 @@ impl Lower<'_> {
             return Err(self.unknown_block(&call.name));
         }
         let arguments = self.each(&call.arguments, Self::value)?.into_iter().map(|value| value.tree).collect();
-        let call = Call { name: call.name.clone(), arguments, hash: 0 };
+        let call = Call { name: call.name.clone(), arguments, hashes: [0; 2] };
         Ok(Value { tree: Expr::new(ExprKind::Call(call), origin), ty: SignalType::Int })
     }
 

@@ -55,7 +55,7 @@ pub(super) struct Builder {
 #[derive(Clone, Default)]
 struct Path {
     text: String,
-    /// For each step: by the very text of a call, and by its place among its like.
+    /// Those of an [`Identity`], for each step. A call is two steps: its function, and which call of that it is.
     keys: Vec<[u64; 2]>,
     counts: HashMap<u64, u32>,
 }
@@ -71,10 +71,12 @@ impl Path {
     }
 
     fn call(&mut self, call: &Call) -> Path {
-        let [same, like] = [call.hash, hash(0, &call.name.text)]
+        let [same, like] = [call.hashes[0], hash(0, &call.name.text)]
             .map(|key| *self.counts.entry(key).and_modify(|it| *it += 1).or_insert(1));
         let text = if like == 1 { call.name.text.to_string() } else { format!("{}#{like}", call.name.text) };
-        self.with(&text, [&format!("{} {same}", call.hash), &text])
+        let mut path = self.with(&text, [&format!("{}()", call.name.text); 2]);
+        path.keys.push([hash(call.hashes[0], &same.to_string()), call.hashes[1]]);
+        path
     }
 }
 

@@ -64,8 +64,9 @@ impl Lower<'_> {
             Role::Declared(Class::Extern) => NodeKind::Outside(name.text.to_string(), ty),
             _ => built_in(&name.text).map_or(NodeKind::Constant(0), |(kind, ..)| kind),
         };
-        let (node, at) = (self.node(kind, None, name.origin).node, self.net.variables.len());
-        let full = if is_local { self.net.instance.named(&name.text).text.into() } else { Rc::clone(&name.text) };
+        let path = is_local.then(|| self.net.instance.named(&name.text));
+        let (node, at) = (self.node(kind, path.as_ref(), name.origin).node, self.net.variables.len());
+        let full = path.map_or_else(|| Rc::clone(&name.text), |path| path.text.into());
         self.net.variables.push(Variable {
             name: full,
             ty,

@@ -141,15 +141,14 @@ impl Parser<'_> {
     pub(super) fn call(&mut self, name: Name) -> Outcome<Call> {
         let start = self.at - 1;
         self.expect("(")?;
-        let arguments = self.list(")", |this| this.nested(Self::assignment))?;
+        let mut end_of_first = None;
+        let arguments =
+            self.list(")", |this| this.nested(Self::assignment).inspect(|_| _ = end_of_first.get_or_insert(this.at)))?;
         if self.in_c && !name.text.ends_with("printf") && !name.text.ends_with("puts") {
             self.module.passed.extend(arguments.iter().filter_map(Expr::name).map(|name| name.text));
         }
-        Ok(Call {
-            name,
-            arguments,
-            hash: self.tokens[start..self.at].iter().fold(0, |all, token| hash(all, &token.text)),
-        })
+        let up_to = |end: usize| self.tokens[start..end].iter().fold(0, |all, token| hash(all, &token.text));
+        Ok(Call { name, arguments, hashes: [self.at, end_of_first.unwrap_or(self.at)].map(up_to) })
     }
 
     fn quoted(&mut self) -> Outcome<Vec<u8>> {
