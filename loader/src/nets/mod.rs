@@ -81,6 +81,23 @@ impl<L: Live> Planner<'_, L> {
         }
     }
 
+    /// A valve's name is its OPN everywhere else, so one that is driven and read is easily taken for that.
+    fn check_valves_read_back(&mut self, named: Named<'_>) {
+        let (net, names) = (named.net, &self.next.names);
+        let inputs = net.nodes.iter().flat_map(|node| node.kind.inputs()).chain(net.read_by_c.iter().copied());
+        let read: BTreeSet<u32> = inputs.map(|signal| signal.node).collect();
+        for variable in named.outputs().filter(|it| read.contains(&it.signal.node)) {
+            let (name, tag) = (&variable.name, names.find(&variable.name.replace('_', "")));
+            self.plan.warnings.extend(tag.filter(|tag| names.specs[tag.index()].kind == TagKind::Valve).map(|_| {
+                format!(
+                    "the net {} drives {name}, so there that name reads as the command: \
+                     the valve's feedback is {name}_OPN",
+                    named.name
+                )
+            }));
+        }
+    }
+
     fn describe_net(&mut self, name: &str, old: Option<Named<'_>>, new: Option<Named<'_>>, afresh: bool) {
         let (lines, nodes) = (&mut self.plan.nets, new.map_or(0, |new| new.net.nodes.len()));
         match (old, new) {
@@ -123,7 +140,10 @@ impl<L: Live> Planner<'_, L> {
         let changed: BTreeSet<&Arc<str>> =
             old.keys().chain(new.keys()).copied().filter(|name| !is_same(name)).collect();
         for &name in &changed {
-            new.get(name).into_iter().for_each(|&named| self.check_time_inputs(named));
+            if let Some(&named) = new.get(name) {
+                self.check_time_inputs(named);
+                self.check_valves_read_back(named);
+            }
             self.describe_net(name, old.get(name).copied(), new.get(name).copied(), afresh(name));
         }
         self.resets_a_net = new.keys().any(|name| afresh(name));

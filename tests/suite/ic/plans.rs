@@ -48,3 +48,17 @@ fn a_plan_is_quiet_about_what_the_load_leaves_alone_and_short_about_much() {
     assert_has(&net.command("load main.ic --dry-run"), "and 10 more latches and flip-flops lose their state");
     assert!(!net.command("alarms").contains("edge"));
 }
+
+#[test]
+fn a_valve_that_is_driven_and_read_by_its_name_gets_a_warning() {
+    let said = |source: &str| {
+        let plant = "modules = ['main.ic']\n[tags]\nXV-1 = { kind = 'valve' }";
+        let source = format!("extern imm bit XV_1, XV_1_OPN;\nXV_1 = IX0.0;\n{source}");
+        let ran = Folder::with(&[("main.ic", &source), ("plant.toml", plant)]).run(&["check", "."]);
+        assert_eq!(ran.status, Some(0), "{}", ran.err);
+        ran.err
+    };
+    assert_has(&said("QX0.0 = ~XV_1;"), "the valve's feedback is XV_1_OPN");
+    assert_has(&said("if (IX0.1) { printf(\"%d\", XV_1); }"), "the valve's feedback is XV_1_OPN");
+    assert!(!said("QX0.0 = XV_1_OPN; QX0.1 = QX0.0;").contains("feedback"));
+}

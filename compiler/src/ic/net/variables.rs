@@ -51,6 +51,11 @@ fn built_in(name: &str) -> Option<(NodeKind, SignalType, Role)> {
     }
 }
 
+/// Such as QX0.0_OPN.
+fn is_attribute_of_address(name: &str) -> bool {
+    name.split_once('_').is_some_and(|(tag, _)| Address::of(tag).is_some())
+}
+
 fn in_order<T>(numbered: std::collections::HashMap<T, u32>) -> Vec<T> {
     let mut all = Vec::from_iter(numbered);
     all.sort_by_key(|(_, number)| *number);
@@ -96,6 +101,10 @@ impl Lower<'_> {
     }
 
     fn no_address(&mut self, name: &Name) -> Reported {
+        if is_attribute_of_address(&name.text) {
+            let message = format!("`{}` names an attribute of a tag", name.text);
+            return self.report.error_with(name.origin, message, "declare it with `extern imm`");
+        }
         self.report.error_with(
             name.origin,
             format!("there is no {}", name.text),
@@ -107,7 +116,9 @@ impl Lower<'_> {
         if class == Class::Extern && built_in(&name.text).is_some_and(|(_, own, _)| own == ty) {
             return self.variable(name, ty);
         }
-        self.check_free(name)?;
+        if !(class == Class::Extern && name.text.contains('.') && is_attribute_of_address(&name.text)) {
+            self.check_free(name)?;
+        }
         let is_local = self.net.locals.is_some() && class != Class::Extern;
         let clash = self.net.locals.as_ref().and_then(|locals| locals.get(&name.text)).filter(|it| {
             is_local || !matches!(it, Binding::Variable(at) if !self.net.variables[*at].name.contains('/'))
