@@ -57,9 +57,10 @@ fn folder_with(source: &str, plant: &str) -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("main.casl"), source).unwrap();
     std::fs::write(folder.path().join("net.ic"), NET).unwrap();
+    std::fs::write(folder.path().join("tasks.bas"), TASKS).unwrap();
     std::fs::write(
         folder.path().join("plant.toml"),
-        format!("modules = ['main.casl', 'net.ic']\nstart = ['1 MAIN']\n{plant}"),
+        format!("modules = ['main.casl', 'net.ic', 'tasks.bas']\nstart = ['1 MAIN', '90000 METER']\n{plant}"),
     )
     .unwrap();
     folder
@@ -80,6 +81,28 @@ immC int at;
 QB0 = SH(QB0 + 1, CLOCK(TX0.4)) + at;
 QX0.0 = D(TX0.5, t, 2) ^ SRT(TX0.4, t);
 switch (QB0 / 2) { default: recent[at = next(at)] = QB0; }";
+
+/// It makes no new text, as that takes memory.
+const TASKS: &str = "
+10 STRUCTURE PAIR: STRING, NUMERIC(2)
+20 MESSAGE LINK OF PAIR
+30 SHARED LAST(1) OF PAIR
+100 PARACT METER
+110   START LOGGER
+120   LET V(1) = SQR(V(1) + 2)
+130   SEND TO LINK FROM \"level\", V() TIMEOUT 5
+140   WAIT EVENT DONE
+150   WAIT DELAY 0
+160   GOTO 110
+170   DIM V(2)
+180 END PARACT
+200 PARACT LOGGER URGENCY 5
+210   DIM V(2)
+220   RECEIVE FROM LINK TO N$, V()
+230   PUT TO LAST(1) FROM N$, V()
+240   PRINT N$; V(1)
+250   SIGNAL DONE
+260 END PARACT";
 
 const BUSY: &str = r#"
 PLISTDEF

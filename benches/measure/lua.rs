@@ -18,9 +18,9 @@ fn timed(command: &[&str], file: &Path) -> Option<(f64, String)> {
 pub fn compare() {
     let files = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/workloads")).unwrap();
     let mut programs: Vec<PathBuf> =
-        files.map(|file| file.unwrap().path()).filter(|path| path.extension().unwrap() == "casl").collect();
+        files.map(|file| file.unwrap().path()).filter(|path| path.extension().unwrap() != "lua").collect();
     programs.sort();
-    println!("workload    seconds  times Lua 5.4  times luajit -joff");
+    println!("workload         seconds  times Lua 5.4  times luajit -joff");
     for program in programs {
         let (mut own, mut ratios) = (Vec::new(), [Vec::new(), Vec::new()]);
         for _ in 0..ROUNDS {
@@ -37,6 +37,6 @@ pub fn compare() {
             ratios.map(
                 |ratios| if ratios.is_empty() { "not installed".to_owned() } else { format!("{:.2}", median(ratios)) },
             );
-        println!("{:<10}{:>9.3}{lua:>15}{luajit:>20}", program.file_stem().unwrap().display(), median(own));
+        println!("{:<15}{:>9.3}{lua:>15}{luajit:>20}", program.file_name().unwrap().display(), median(own));
     }
 }

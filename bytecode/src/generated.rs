@@ -1,8 +1,7 @@
 //! Generated from `opcodes.toml` by `TACTUS_BLESS=1 cargo test generated`. Do not edit.
 
-use crate::instruction::{Spec, instructions};
-use crate::operand::*;
-use crate::{Arithmetic, Attribute, Comparison, Query, Real, WholeOperation};
+use crate::instruction::instructions;
+use crate::*;
 
 instructions! {
     /// `to := from`
@@ -247,4 +246,70 @@ instructions! {
     146 Characters false { to: Arg = Place, array: Arg = Span, row: Reg = Int, len: u32 = Count }
     /// `write item as printf does; style is its flags and its letter`
     147 Format false { style: Arg = Text, width: Arg = Whole, precision: Arg = Whole, item: Arg = Value }
+    /// `to := a how b, which must be finite`
+    150 OnDoubles false { to: Reg = Double, how: DoubleOperation = DoubleOperation, a: Reg = Double, b: Reg = Double }
+    /// `to := how(a), which must be finite`
+    151 OfDouble false { to: Reg = Double, how: DoubleFunction = DoubleFunction, a: Reg = Double }
+    /// `to := from`
+    152 IntToDouble false { to: Reg = Double, from: Reg = Int }
+    /// `to := the nearest INT to from, halves upwards`
+    153 Nearest false { to: Reg = Int, from: Reg = Double }
+    /// `if a how b go to`
+    154 JumpDouble false { a: Reg = Double, how: Comparison = Comparison, b: Reg = Double, to: Pc = Forward }
+    /// `count a turn; counter += step; unless counter has passed limit go to`
+    155 NextDouble false { counter: Reg = Double, limit: Reg = Double, step: Reg = Double, to: Pc = Target }
+    /// `to := the place, from 1, of the nearest whole number to i among the len from low on`
+    156 Subscript false { to: Reg = Int, i: Reg = Double, low: i32 = ImmInt, len: u32 = Count }
+    /// `likewise, with the bounds in registers`
+    157 SubscriptIn false { to: Reg = Int, i: Reg = Double, low: Reg = Int, len: Reg = Int }
+    /// `to := a reference to the items from array(i) on`
+    160 Refer false { to: Reg = Reference, array: Arg = Span, i: Arg = Whole }
+    /// `to := at(i)`
+    161 GetVia false { to: Reg = Word, at: Reg = Reference, i: Arg = Whole }
+    /// `at(i) := from`
+    162 SetVia false { from: Reg = Word, at: Reg = Reference, i: Arg = Whole }
+    /// `count items from to(at) on := those from from(i) on`
+    163 Copy false { to: Arg = Span, at: Arg = Whole, from: Arg = Span, i: Arg = Whole, count: Arg = Whole }
+    /// `to := a reference to element i of port, of size items, or to the element that a mapping puts in its place`
+    164 Share false { to: Reg = Reference, port: Arg = Span, i: Reg = Int, size: u32 = Count }
+    /// `raise that exception; if it is mild and nothing catches it, report it and go on`
+    170 Raise false { code: Arg = Whole, why: Arg = Text, mild: bool = Flag }
+    /// `unless armed is 0, a fault in an earlier instruction, or in a call from one, comes here`
+    171 Catch false { armed: Reg = Int, code: Reg = Int, at: Reg = Int, passed_up: Reg = Int, why: Arg = Place }
+    /// `go back to the instruction at, and deal with its fault as if this call had no Catch`
+    172 Unhandled true { code: Reg = Int, at: Reg = Int, why: Arg = Text }
+    /// `to := the number of the label that the instruction at comes under, or of the next in the source`
+    173 LineOf false { to: Reg = Int, at: Reg = Int, next: bool = Flag }
+    /// `count a turn; go to the label with that number`
+    174 JumpTo false { label: Reg = Int }
+    /// `start the task, which must be stopped, on a free job`
+    180 Activate false { callee: CalleeRef = Callee, with: Box<[Arg]> = Arguments }
+    /// `end every task of this module, and forget its events`
+    181 StopModule true { }
+    /// `wait until the wall clock next shows so many seconds past midnight`
+    182 AwaitTime true { seconds: Arg = Number }
+    /// `wait for this module's event and take it; after seconds, unless they are negative, go to late`
+    183 AwaitEvent true { event: Arg = Text, seconds: Arg = Number, late: Pc = Forward }
+    /// `have the event occur`
+    184 Signal false { event: Arg = Text }
+    /// `let the event's source cause it; or stop that, and forget that it has occurred`
+    185 Connect false { event: Arg = Text, on: bool = Flag }
+    /// `wait for a Receive on the port and give it the items; after seconds go to late`
+    186 Send true { port: Arg = Text, items: Box<[Arg]> = SpanList, seconds: Arg = Number, late: Pc = Forward }
+    /// `wait for a Send on the port and take its items; after seconds go to late`
+    187 Receive true { port: Arg = Text, items: Box<[Arg]> = SpanList, seconds: Arg = Number, late: Pc = Forward }
+    /// `wait until every tag is of good quality; after seconds go to late`
+    188 AwaitGood true { tags: Box<[Arg]> = TagList, seconds: Arg = Number, late: Pc = Forward }
+    /// `to := tag.attribute; the MVE of a valve or a digital tag is its OPN`
+    189 Sense false { to: Reg = Double, tag: Arg = Tag, attribute: Attribute = Attribute }
+    /// `tag.attribute := from; for a trial, only fault if that would`
+    190 Drive false { tag: Arg = Tag, attribute: Attribute = Attribute, from: Reg = Double, trial: bool = Flag }
+    /// `to := function(with)`
+    200 Apply false { to: Arg = Place, function: Function = Function, with: Box<[Arg]> = ValueList }
+    /// `write to a channel, or with 0 to the output stream, keeping count of the columns`
+    201 Put true { channel: Arg = Whole, how: Placing = Placing, item: Arg = Value }
+    /// `open a file of the plant's folder on a channel of this job, or act on one that is open`
+    202 File true { channel: Arg = Whole, how: FileAction = FileAction, name: Arg = Text }
+    /// `to := the channel's next line, or with 0 an answer; if there is none go to missing`
+    203 ReadLine true { to: Arg = Place, channel: Arg = Whole, missing: Pc = Forward }
 }

@@ -90,6 +90,15 @@ impl Op {
 
     /// Whether the instruction after it can run next.
     pub fn falls_through(&self) -> bool {
-        !matches!(self, Op::Jump { .. } | Op::Loop { .. } | Op::Again { .. } | Op::Goto { .. } | Op::Return {})
+        use Op::*;
+        let jumps = matches!(self, Jump { .. } | Loop { .. } | Again { .. } | Goto { .. } | JumpTo { .. });
+        !jumps && !matches!(self, Return {} | StopModule {} | Unhandled { .. } | Raise { mild: false, .. })
+    }
+
+    /// Whether it counts against the phase budget.
+    pub fn counts_a_turn(&self) -> bool {
+        let Spec { operands, ends_phase, .. } = self.opcode().spec();
+        matches!(self, Op::Call { .. } | Op::JumpTo { .. } | Op::Unhandled { .. })
+            || (!ends_phase && operands.contains(&OperandKind::Target))
     }
 }

@@ -7,14 +7,19 @@
 
 mod codec;
 pub mod diagnostic;
+mod double;
 pub mod envelope;
+mod exception;
 mod generated;
 mod instruction;
+mod layout;
+mod library;
 pub mod limits;
 mod listing;
 mod module;
 pub mod net;
 mod operand;
+pub mod ports;
 mod source;
 mod types;
 mod verify;
@@ -22,8 +27,12 @@ mod whole;
 
 pub use codec::code_size;
 pub use diagnostic::{Diagnostic, Diagnostics};
+pub use double::{DoubleFunction, DoubleOperation, Trouble, nearest_whole};
+pub use exception::Exception;
 pub use generated::{Op, Opcode};
 pub use instruction::Spec;
+pub use layout::{Dimension, Layout};
+pub use library::{FileAction, Function, Placing};
 pub use listing::listing;
 pub use module::*;
 pub use operand::*;

@@ -4,8 +4,8 @@ use std::fmt::{self, Write};
 
 use crate::diagnostic::printable;
 use crate::{
-    Arg, Arithmetic, Attribute, Code, Comparison, FieldRef, Kind, Line, Op, Operand, OperandKind, Pc, Plist, Query,
-    Sequence, Verified, WholeOperation, code_size,
+    Arg, Arithmetic, Attribute, Code, Comparison, DoubleFunction, DoubleOperation, FieldRef, FileAction, Function,
+    Kind, Line, Op, Operand, OperandKind, Pc, Placing, Plist, Query, Sequence, Verified, WholeOperation, code_size,
 };
 
 pub fn listing(module: &Verified) -> String {
@@ -48,11 +48,13 @@ fn write_plist(out: &mut String, name: &str, plist: &Plist) -> fmt::Result {
 fn write_sequence(out: &mut String, module: &Verified, sequence: &Sequence) -> fmt::Result {
     let Sequence { code, lines, .. } = sequence;
     let (statements, bytes) = (lines.statements.len(), code_size(&code.ops));
-    writeln!(out, "\nsequence {}: {statements} statements in {bytes} bytes", sequence.signature())?;
+    let what = code.traits.urgency.map_or("sequence".to_owned(), |urgency| format!("task of urgency {urgency},"));
+    writeln!(out, "\n{what} {}: {statements} statements in {bytes} bytes", sequence.signature())?;
     for (index, variable) in code.variables.iter().enumerate() {
         match &variable.kind {
             Kind::Value(shape) => write!(out, "  {shape} {}", variable_name(code, index))?,
             Kind::Instance(plist) => write!(out, "  {plist} {}", variable_name(code, index))?,
+            Kind::Reference(ty) => write!(out, "  REF {ty} {}", variable_name(code, index))?,
         }
         let initial: Vec<String> = variable.initial.iter().map(ToString::to_string).collect();
         writeln!(out, "{}{}", if initial.is_empty() { "" } else { " = " }, initial.join(", "))?;
@@ -94,7 +96,7 @@ fn show(code: &Code, kind: OperandKind, operand: &Operand) -> String {
     };
     use OperandKind as K;
     match kind {
-        K::Int | K::Num | K::Long | K::Time | K::Word | K::Instance | K::Array => variable_name(code, index),
+        _ if kind.form() == crate::Form::Register || kind == K::Array => variable_name(code, index),
         K::Field => format!(".{}", code.fields[index].name),
         K::Fixed => instance_name(code, index),
         K::Plist => code.plists[index].clone(),
@@ -107,6 +109,11 @@ fn show(code: &Code, kind: OperandKind, operand: &Operand) -> String {
         K::Comparison => Comparison::ALL[index].to_string(),
         K::Query => Query::ALL[index].to_string(),
         K::WholeOperation => WholeOperation::ALL[index].to_string(),
+        K::DoubleOperation => DoubleOperation::ALL[index].to_string(),
+        K::DoubleFunction => DoubleFunction::ALL[index].to_string(),
+        K::Function => Function::ALL[index].to_string(),
+        K::Placing => Placing::ALL[index].to_string(),
+        K::FileAction => FileAction::ALL[index].to_string(),
         _ => index.to_string(),
     }
 }

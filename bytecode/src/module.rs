@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Const, Kind, Op, Pc, Place, Shape, Signature, SourceFile, Span};
+use crate::{Const, Kind, Layout, Op, Pc, Place, Shape, Signature, SourceFile, Span};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Module {
@@ -20,9 +20,12 @@ pub struct Module {
     pub mentions: BTreeMap<Mention, Span>,
     /// With one, its sequences are the routines of that net, and no job runs them.
     pub net: Option<Arc<crate::net::Net>>,
+    /// The task that starts with the plant, unless the plant file names another of this module.
+    pub starts: Option<String>,
+    pub ports: crate::ports::Ports,
 }
 
-/// In the names of a module's PLISTs and sequences, this stands for the name that it is loaded under. So the
+/// At the start of the names of a module's PLISTs and sequences, this stands for the name that it is loaded under. So the
 /// PLIST of this name is the module's own data block.
 pub const OWN: &str = "$";
 
@@ -35,10 +38,19 @@ pub fn block_name(module: &str) -> String {
 impl Module {
     /// As it is loaded under a name, unless that makes no difference.
     pub(crate) fn named(&self, module: &str) -> Option<Module> {
-        self.net.as_ref()?;
+        let mut names = self.plists.keys().chain(self.sequences.iter().map(|sequence| &sequence.name));
+        names.find(|name| name.starts_with(OWN))?;
         let (block, mut named) = (block_name(module), self.clone());
-        let rename = |name: &mut String| *name = name.replace(OWN, &block);
-        named.plists = named.plists.into_iter().map(|(name, plist)| (name.replace(OWN, &block), plist)).collect();
+        let rename = |name: &mut String| {
+            name.strip_prefix(OWN).map(|rest| block.clone() + rest).into_iter().for_each(|new| *name = new)
+        };
+        let plists = named.plists.into_iter().map(|(mut name, plist)| {
+            rename(&mut name);
+            (name, plist)
+        });
+        named.plists = plists.collect();
+        let tasks = named.ports.ends.iter_mut().map(|end| &mut end.at.task);
+        tasks.chain(&mut named.starts).for_each(rename);
         for Sequence { name, code, .. } in named.sequences.iter_mut().map(Arc::make_mut) {
             let plists = code.fields.iter_mut().map(|it| &mut it.plist).chain(&mut code.plists);
             let plists = plists.chain(code.instances.iter_mut().map(|it| &mut it.plist));
@@ -86,6 +98,13 @@ pub struct Field {
     pub shape: Shape,
     /// By instance. The module has no opinion on the items that these leave out.
     pub initial: BTreeMap<u32, Vec<Run>>,
+    pub layout: Layout,
+}
+
+impl Field {
+    pub fn new(name: String, shape: Shape) -> Field {
+        Field { name, shape, initial: BTreeMap::new(), layout: Layout::default() }
+    }
 }
 
 /// `count` items in a row with one value, from item `start`, counted from 0.
@@ -134,6 +153,20 @@ pub struct Code {
     pub fields: Vec<FieldUse>,
     pub instances: Vec<InstanceUse>,
     pub callees: Vec<Signature>,
+    pub traits: Traits,
+}
+
+/// How a sequence differs from one of CASL, which has none of these.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Traits {
+    /// A job that is started on it is a task, with this urgency. The lowest runs first.
+    pub urgency: Option<u32>,
+    /// Each of its lines is a label, named by its number. One that has code needs no `Label` instruction.
+    pub numbered: bool,
+    /// After a mild exception that nothing catches, such as an overflow, it reports that and goes on.
+    pub carries_on: bool,
+    /// It is a part of its caller, which catches its exceptions as its own.
+    pub inner: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -143,12 +176,26 @@ pub struct Variable {
     pub kind: Kind,
     /// The first items. The rest start as zero, empty text or no tag.
     pub initial: Vec<Const>,
+    pub layout: Layout,
+    /// Its items, but for those that are 0, are the numbers of labels that the call may go to.
+    pub holds_labels: bool,
+}
+
+impl Variable {
+    pub fn new(name: Option<String>, kind: Kind) -> Variable {
+        Variable { name, kind, initial: Vec::new(), layout: Layout::default(), holds_labels: false }
+    }
+
+    /// The name that people know it by. One with a `#` only serves to carry the variable over to a new version.
+    pub fn shown_name(&self) -> Option<&str> {
+        self.name.as_deref().filter(|name| !name.contains('#'))
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Label {
     pub name: String,
-    /// Its `Label` instruction.
+    /// Its `Label` instruction, or in a numbered sequence the first of its line.
     pub pc: u32,
     /// Whether the named variables are all that a call has to take along from here to another version.
     pub switch_point: bool,

@@ -6,7 +6,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Arithmetic, Attribute, Comparison, Query, Real, WholeOperation};
+use crate::{
+    Arithmetic, Attribute, Comparison, DoubleFunction, DoubleOperation, FileAction, Function, Placing, Query, Real,
+    WholeOperation,
+};
 
 /// One operand, in the form that the codec, the verifier and the binder share.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -43,6 +46,10 @@ pub enum OperandKind {
     Num,
     /// A register of type LONG.
     Long,
+    /// A register of type DOUBLE.
+    Double,
+    /// A register that refers to items of the type of the instruction's word or span.
+    Reference,
     /// A register of type TIME.
     Time,
     /// A register that holds no text. It has the type of the instruction's other word, field or array.
@@ -72,15 +79,20 @@ pub enum OperandKind {
     Comparison,
     Query,
     WholeOperation,
+    DoubleOperation,
+    DoubleFunction,
+    Function,
+    Placing,
+    FileAction,
     /// An [`Arg`] of any type.
     Value,
     /// An [`Arg`] that can be written.
     Place,
-    /// An [`Arg`] that is a variable or a field, taken as an array.
+    /// An [`Arg`] that is a variable, a field or what a reference refers to, taken as an array.
     Span,
     /// An [`Arg`] of type INT.
     Whole,
-    /// An [`Arg`] of type INT or NUM.
+    /// An [`Arg`] of type INT, NUM or DOUBLE.
     Number,
     /// An [`Arg`] of type INT or BITS.
     Bits,
@@ -93,6 +105,7 @@ pub enum OperandKind {
     ValueList,
     WholeList,
     TextList,
+    SpanList,
     /// Tags, and whole arrays of them.
     TagList,
     /// Bits and tags, and whole arrays of them.
@@ -117,14 +130,15 @@ impl OperandKind {
     pub fn form(self) -> Form {
         use OperandKind::*;
         match self {
-            Int | Num | Long | Time | Word | Instance => Form::Register,
+            Int | Num | Long | Double | Reference | Time | Word | Instance => Form::Register,
             Array | Field | Fixed | Plist | Callee | Label | Len | Count | Flag => Form::Index,
             Attribute | Arithmetic | Comparison | Query | WholeOperation => Form::Index,
+            DoubleOperation | DoubleFunction | Function | Placing | FileAction => Form::Index,
             Forward | Target => Form::Jump,
             ImmInt => Form::Int,
             ImmNum => Form::Num,
             Value | Place | Span | Whole | Number | Bits | Tag | Text | Name => Form::Arg,
-            ValueList | WholeList | TextList | TagList | BitList | Arguments => Form::List,
+            ValueList | WholeList | TextList | SpanList | TagList | BitList | Arguments => Form::List,
         }
     }
 }
@@ -196,6 +210,7 @@ macro_rules! enumerations {
 }
 
 enumerations!(Attribute, Arithmetic, Comparison, Query, WholeOperation);
+enumerations!(DoubleOperation, DoubleFunction, Function, Placing, FileAction);
 operand_type!(u32, Index, |this| *this, |n| Some(n));
 operand_type!(bool, Index, |this| u32::from(*this), |n| (n < 2).then_some(n == 1));
 operand_type!(i32, Int, |this| *this, |n| Some(n));

@@ -18,6 +18,8 @@ pub enum Type {
     Time,
     /// A whole number of 64 bits.
     Long,
+    /// A number of 64 bits, always finite.
+    Double,
 }
 
 impl Type {
@@ -27,6 +29,11 @@ impl Type {
 
     pub fn is_whole(self) -> bool {
         matches!(self, Type::Int | Type::Bits)
+    }
+
+    /// Whether it fills its word.
+    pub fn is_wide(self) -> bool {
+        matches!(self, Type::Long | Type::Double)
     }
 
     /// Whether a register of one type may be copied, bit for bit, to a register of the other.
@@ -46,6 +53,7 @@ impl fmt::Display for Type {
             Type::Any => "ANY",
             Type::Time => "TIME",
             Type::Long => "LONG",
+            Type::Double => "DOUBLE",
         })
     }
 }
@@ -82,13 +90,16 @@ pub enum Kind {
     Value(Shape),
     /// A reference to an instance of the named PLIST.
     Instance(String),
+    /// A reference to items of this type in a variable or a field. It can be passed only to a call, so it never
+    /// outlives them.
+    Reference(Type),
 }
 
 impl Kind {
     pub fn shape(&self) -> Option<Shape> {
         match self {
             Kind::Value(shape) => Some(*shape),
-            Kind::Instance(_) => None,
+            Kind::Instance(_) | Kind::Reference(_) => None,
         }
     }
 }
@@ -107,6 +118,7 @@ impl fmt::Display for Signature {
             match parameter {
                 Kind::Value(shape) => values.push(shape.to_string()),
                 Kind::Instance(plist) => plists.push(plist.as_str()),
+                Kind::Reference(ty) => values.push(format!("REF {ty}")),
             }
         }
         f.write_str(&self.name)?;
@@ -142,20 +154,45 @@ impl Real {
     }
 }
 
-/// The shortest form that reads back, always with a decimal point.
 impl fmt::Display for Real {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let value = self.0;
-        if !value.is_finite() {
-            write!(f, "{value}")
-        } else if value != 0.0 && !(1e-7..1e21).contains(&value.abs()) {
-            let text = format!("{value:e}");
-            if text.contains('.') { f.write_str(&text) } else { f.write_str(&text.replace('e', ".0e")) }
-        } else if value.fract() == 0.0 {
-            write!(f, "{value}.0")
-        } else {
-            write!(f, "{value}")
-        }
+        write_number(f, self.0)
+    }
+}
+
+/// The shortest form that reads back, always with a decimal point.
+fn write_number(
+    f: &mut fmt::Formatter<'_>,
+    value: impl fmt::Display + fmt::LowerExp + Into<f64> + Copy,
+) -> fmt::Result {
+    let wide: f64 = value.into();
+    if !wide.is_finite() {
+        write!(f, "{value}")
+    } else if wide != 0.0 && !(1e-7..1e21).contains(&(wide.abs() as f32)) {
+        let text = format!("{value:e}");
+        if text.contains('.') { f.write_str(&text) } else { f.write_str(&text.replace('e', ".0e")) }
+    } else if wide.fract() == 0.0 {
+        write!(f, "{value}.0")
+    } else {
+        write!(f, "{value}")
+    }
+}
+
+/// A DOUBLE that compares by its bits.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Double(pub f64);
+
+impl PartialEq for Double {
+    fn eq(&self, other: &Double) -> bool {
+        self.0.to_bits() == other.0.to_bits()
+    }
+}
+
+impl Eq for Double {}
+
+impl fmt::Display for Double {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write_number(f, self.0)
     }
 }
 
@@ -168,6 +205,7 @@ pub enum Const {
     /// A tag, by its [`tag_key`].
     Tag(String),
     Long(i64),
+    Double(Double),
 }
 
 impl Const {
@@ -178,6 +216,7 @@ impl Const {
             Const::Text(_) => Type::Text,
             Const::Tag(_) => Type::Tag,
             Const::Long(_) => Type::Long,
+            Const::Double(_) => Type::Double,
         }
     }
 }
@@ -188,6 +227,7 @@ impl fmt::Display for Const {
             Const::Int(value) => value.fmt(f),
             Const::Num(value) => value.fmt(f),
             Const::Long(value) => value.fmt(f),
+            Const::Double(value) => value.fmt(f),
             Const::Text(text) => write!(f, "{text:?}"),
             Const::Tag(key) => write!(f, "'{key}"),
         }

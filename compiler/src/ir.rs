@@ -6,8 +6,8 @@
 use std::collections::HashMap;
 
 use tactus_bytecode::{
-    Arithmetic, Comparison, Const, FieldUse, InstanceUse, Kind, Line, Module, Opcode, Operand, OperandType, Real,
-    Shape, Signature, Span, Type, Variable,
+    Arithmetic, Comparison, Const, Double, FieldUse, InstanceUse, Kind, Line, Module, Opcode, Operand, OperandType,
+    Real, Shape, Signature, Span, Traits, Type, Variable,
 };
 
 pub(crate) struct Program {
@@ -20,6 +20,7 @@ pub(crate) struct Routine {
     pub name: String,
     pub span: Span,
     pub number: Option<u32>,
+    pub traits: Traits,
     pub parameters: u32,
     pub variables: Vec<Variable>,
     pub labels: Vec<Label>,
@@ -59,7 +60,7 @@ pub(crate) enum Step {
 pub(crate) enum Input {
     Value(Expr),
     List(Vec<Expr>),
-    /// Where the instruction leaves its result.
+    /// Where the instruction leaves its result; or a span or a reference that it is given.
     Out(Place),
     To(Mark),
     Raw(Operand),
@@ -77,6 +78,7 @@ impl Input {
 pub(crate) enum Argument {
     Value(Expr),
     Instance(Instance),
+    Reference(Var),
 }
 
 #[derive(Clone, Debug)]
@@ -129,6 +131,10 @@ impl Expr {
         Expr::Const(Const::Num(Real(value)))
     }
 
+    pub fn double(value: f64) -> Expr {
+        Expr::Const(Const::Double(Double(value)))
+    }
+
     pub fn arithmetic(ty: Type, how: Arithmetic, a: Expr, b: Expr) -> Expr {
         Expr::Arithmetic(ty, how, Box::new(a), Box::new(b))
     }
@@ -172,7 +178,7 @@ pub(crate) struct Temporaries {
 impl Temporaries {
     pub fn take(&mut self, variables: &mut Vec<Variable>, kind: Kind) -> Var {
         let var = self.free.get_mut(&kind).and_then(Vec::pop).unwrap_or_else(|| {
-            variables.push(Variable { name: None, kind, initial: Vec::new() });
+            variables.push(Variable::new(None, kind));
             Var(variables.len() as u32 - 1)
         });
         self.taken.push(var);

@@ -5,6 +5,8 @@
 //! Each language has a folder that ends in the typed [`ir`]. From there on, `optimise` and `emit`
 //! serve them all.
 
+mod basic;
+mod builder;
 mod casl;
 mod emit;
 mod ic;
@@ -26,13 +28,14 @@ pub trait Includes {
 pub enum Language {
     Casl,
     ImmediateC,
+    Basic,
 }
 
 impl Language {
     /// The language that a file name's extension stands for.
     pub fn of(file_name: &str) -> Option<Language> {
         let (_, extension) = file_name.rsplit_once('.')?;
-        let all = [("casl", Language::Casl), ("ic", Language::ImmediateC)];
+        let all = [("casl", Language::Casl), ("ic", Language::ImmediateC), ("bas", Language::Basic)];
         all.into_iter().find(|(own, _)| extension.eq_ignore_ascii_case(own)).map(|(_, language)| language)
     }
 }
@@ -59,6 +62,7 @@ pub fn translate(
     let (program, mut found) = match language {
         Language::Casl => casl::translate(source, includes),
         Language::ImmediateC => ic::translate(source, includes),
+        Language::Basic => basic::translate(source),
     };
     found.check()?;
     let ir::Program { mut module, routines } = program;

@@ -16,6 +16,8 @@ use crate::access::Access;
 use crate::command::Steps;
 use crate::core::Core;
 use crate::entries::Kind;
+use crate::files::{absolute, folder_of};
+use crate::folder::{Folder, Writing};
 use crate::journal::{Journal, Output};
 use crate::link::Link;
 use crate::loads::Loads;
@@ -44,6 +46,8 @@ pub(crate) struct Controller {
     pub boot: u64,
     /// The plant file that it was started on, or the one source.
     pub path: String,
+    /// Held while the work that programs ask for there is done.
+    pub folder: Mutex<Folder>,
     zone: Option<TimeZone>,
 }
 
@@ -81,6 +85,8 @@ impl Controller {
         let (scanner, bus) = field.map(|(scanner, bus)| (Arc::new(scanner), bus)).unzip();
         (core.simulation.beside_devices, core.bus) = (bus.is_some(), bus);
         let ((keeper, past), settings) = (store.unzip(), Arc::new(settings));
+        let writing = if zone.is_some() { Writing::Durable } else { Writing::Pretended };
+        let folder = Mutex::new(Folder::new(absolute(folder_of(&path), &settings.files), writing));
         let last_entry = past.as_ref().map(|past| past.last_entry);
         let (history, accounts) = past.map(|past| (past.history, past.accounts)).unzip();
         Controller {
@@ -96,6 +102,7 @@ impl Controller {
             settings,
             keeper,
             path,
+            folder,
             zone,
         }
     }
@@ -114,7 +121,7 @@ impl Controller {
             found.clone()
         })?;
         found.0.extend(warnings.into_iter().map(Diagnostic::warning));
-        for (text, place) in &project.start {
+        for (text, place) in &project.starts() {
             let refusals = controller.start(text).err().unwrap_or_default();
             found.0.extend(refusals.0.into_iter().map(|refusal| refusal.at(place.clone())));
         }

@@ -130,6 +130,7 @@ impl Core {
     /// Whether the supervisor has something to do.
     pub fn needs_attention(&self) -> bool {
         !self.machine.outbox.is_empty()
+            || self.machine.has_file_requests()
             || matches!(self.gate, Gate::Passed(..))
             || self.wake_at.is_some_and(|due| due <= self.machine.now().elapsed)
     }

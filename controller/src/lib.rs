@@ -14,6 +14,7 @@ mod core;
 mod durability;
 mod entries;
 mod files;
+mod folder;
 mod heartbeat;
 mod journal;
 mod link;

@@ -6,10 +6,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use crossbeam_channel::{Receiver, Select, bounded};
+use crossbeam_channel::{Receiver, Select, Sender, bounded};
 use jiff::tz::TimeZone;
 use tactus_bytecode::{Diagnostic, Diagnostics};
 use tactus_hal::{Bus, DeviceState, Notice, Scanner};
+use tactus_loader::Live as _;
+use tactus_vm::Machine;
 
 use crate::command::{Line, Origin, Reply, counted};
 use crate::controller::{Controller, Surroundings};
@@ -69,7 +71,7 @@ fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> Result<JoinHandle<
 /// Gives the scanner and the heartbeat's end of it, and the work for its thread.
 fn new_scanner(
     settings: &Settings,
-    notices: crossbeam_channel::Sender<Notice>,
+    notices: Sender<Notice>,
 ) -> Result<((Scanner, Bus), impl FnOnce() + Send + use<>), Diagnostics> {
     let ports = settings.streams.iter().filter_map(|(&number, stream)| match stream {
         Stream::Port { serial, .. } => Some((number, serial.clone())),
@@ -150,10 +152,12 @@ impl Live {
         let controller = Arc::new(controller);
         let [(a, a_stopped), (b, b_stopped), (c, c_stopped)] =
             [(); 3].map(|()| (Arc::clone(&controller), Arc::clone(&stopped)));
+        let ((nudge, nudges), filing) = (bounded(1), Arc::clone(&controller));
+        helpers.push(spawn("filer", move || nudges.iter().for_each(|()| do_file_work(&filing)))?);
         helpers.push(spawn("supervisor", move || {
             // A channel with no sender would always be ready.
             let _open = tell;
-            supervise(&a, &notices, &a_stopped);
+            supervise(&a, &notices, &nudge, &a_stopped);
         })?);
         helpers.push(spawn("printer", move || print(&b, &outputs, terminal, &b_stopped))?);
         let recorder = keeping.as_ref().map(|_| spawn("recorder", move || trends::record(&c, &c_stopped)));
@@ -175,10 +179,11 @@ impl Live {
             return Ok(());
         }
         let (beats, missed) = self.controller.link.with(|core| {
-            core.with_libraries(tactus_vm::Machine::end_nets);
+            core.with_libraries(Machine::end_nets);
             (core.machine.beats(), core.missed_beats())
         });
         let not_safe = self.controller.scanner.as_ref().map(|scanner| scanner.make_safe()).unwrap_or_default();
+        wait(LAST_WORDS, || !self.controller.link.look(Machine::has_file_requests));
         self.controller
             .say(Kind::Notice, &format!("stopped after {}, {missed} missed", counted(beats as usize, "beat")));
         let mut found = Diagnostics::default();
@@ -214,7 +219,14 @@ fn wait(at_most: Duration, done: impl Fn() -> bool) {
     }
 }
 
-fn supervise(controller: &Controller, notices: &Receiver<Notice>, stopped: &AtomicBool) {
+fn do_file_work(controller: &Controller) {
+    let mut folder = controller.folder.lock();
+    let outcomes = folder.carry_out(controller.link.with(|core| core.machine.file_requests()));
+    controller.link.with(|core| core.machine.files_done(outcomes));
+}
+
+/// A disk may take any time, so `filer` has a thread of its own.
+fn supervise(controller: &Controller, notices: &Receiver<Notice>, filer: &Sender<()>, stopped: &AtomicBool) {
     let Link::Thread { full, .. } = &controller.link else { return };
     let (mut select, mut told, mut looked) = (Select::new(), [0; 2], None::<Instant>);
     let (begun, mut carrying) = (Instant::now(), true);
@@ -226,6 +238,9 @@ fn supervise(controller: &Controller, notices: &Receiver<Notice>, stopped: &Atom
         for notice in notices.try_iter().take(notices.len()) {
             let now = controller.now();
             controller.journal().notice(now, notice);
+        }
+        if controller.link.look(Machine::has_file_requests) {
+            _ = filer.try_send(());
         }
         controller.report_store();
         controller.follow_steps();

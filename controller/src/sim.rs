@@ -1,7 +1,8 @@
 //! The plant in virtual time: every device is simulated, nothing is stored, and the same input gives the same output.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::BufRead;
+use std::path::PathBuf;
 
 use crossbeam_channel::{Receiver, unbounded};
 use jiff::civil::DateTime;
@@ -14,7 +15,8 @@ use crate::command::{Command, Line, Origin, Reply};
 use crate::controller::{Controller, Surroundings};
 use crate::core::Core;
 use crate::entries::Kind;
-use crate::files::{Disk, Files, folder_of, reason};
+use crate::files::{Disk, Files, absolute, folder_of, has_extension, reason};
+use crate::folder::{Folder, Writing};
 use crate::journal::Output;
 use crate::project::{Project, Stream};
 use crate::streams::StreamFiles;
@@ -55,7 +57,17 @@ impl<T: Terminal> Sim<T> {
         let (controller, warnings) =
             Controller::new(project, wall_clock(clock), Surroundings::simulated(&project.path, sender))?;
         warnings.0.iter().try_for_each(|warning| terminal.message(&warning.to_string())).map_err(unwritable)?;
-        Ok(Sim::of(controller, terminal, outputs))
+        let mut sim = Sim::of(controller, terminal, outputs);
+        // A project's folder may be that of a live plant, whose records a simulation must not add to.
+        if !has_extension(&project.path, "toml") {
+            sim.keep_files_in(absolute(folder_of(&project.path), "."));
+        }
+        Ok(sim)
+    }
+
+    /// The programs then really write their files, in this folder.
+    pub fn keep_files_in(&mut self, folder: PathBuf) {
+        *self.controller.folder.lock() = Folder::new(folder, Writing::Plain);
     }
 
     fn of(controller: Controller, terminal: T, outputs: Receiver<Output>) -> Sim<T> {
@@ -102,6 +114,7 @@ impl<T: Terminal> Sim<T> {
 
     /// Does what the last beat or command has made due, and prints what has come out.
     fn catch_up(&mut self) -> Result<(), Diagnostics> {
+        self.controller.link.directly(|core| self.controller.folder.lock().serve(&mut core.machine));
         self.controller.supervise();
         self.files.answer_postponed(&self.controller);
         while let Ok(output) = self.outputs.try_recv() {
@@ -173,8 +186,9 @@ impl<T: Terminal> Sim<T> {
                 // Told how long to run, it does so for a net's sake, which time or the plant may wake.
                 let net_goes_on = machine.net_is_due() || (last.is_some() && machine.program().circuit.is_some());
                 idle_since = if machine.has_work() || net_goes_on { None } else { idle_since.or(Some(now)) };
-                let may_trip =
-                    |since: Millis| machine.has_checks() && machine.plant.is_moving() && now - since < LONGEST_WATCH;
+                let may_trip = |since: Millis| {
+                    machine.watches_the_plant() && machine.plant.is_moving() && now - since < LONGEST_WATCH
+                };
                 [last, one_beat].contains(&Some(machine.beats())) || idle_since.is_some_and(|since| !may_trip(since))
             })?;
             if last == Some(self.beats()) {
@@ -211,17 +225,20 @@ impl<T: Terminal> Sim<T> {
     fn report_the_end(&mut self) -> Result<(), Diagnostics> {
         let left = each_job(&self.controller.link, |machine, job| {
             let stopped = matches!(machine.state(job), State::Held | State::Waiting);
-            stopped.then(|| machine.view(job, false).ok()).flatten().map(|view| (job, view.held))
+            stopped.then(|| machine.view(job, false).ok()).flatten().map(|view| (job, view.held, view.awaits))
         });
-        let jobs = |wanted: fn(&Option<HoldReason>) -> bool| {
-            let jobs: Vec<JobNo> = left.iter().filter(|(_, held)| wanted(held)).map(|(job, _)| *job).collect();
-            (!jobs.is_empty()).then(|| job_ranges(jobs))
-        };
-        if let Some(jobs) = jobs(Option::is_none) {
-            self.terminal.message(&format!("left waiting for an answer: {jobs}")).map_err(unwritable)?;
+        let (mut waiting, mut faulted) = (BTreeMap::<String, Vec<JobNo>>::new(), Vec::new());
+        for (job, held, awaits) in left {
+            match held {
+                None => waiting.entry(awaits.map_or("an answer".to_owned(), |(what, _)| what)).or_default().push(job),
+                Some(HoldReason::Fault(_)) => faulted.push(job),
+                Some(_) => {}
+            }
         }
-        jobs(|held| matches!(held, Some(HoldReason::Fault(_))))
-            .map_or(Ok(()), |jobs| Err(format!("left faulted: {jobs}").into()))
+        for (what, jobs) in waiting {
+            self.terminal.message(&format!("left waiting for {what}: {}", job_ranges(jobs))).map_err(unwritable)?;
+        }
+        if faulted.is_empty() { Ok(()) } else { Err(format!("left faulted: {}", job_ranges(faulted)).into()) }
     }
 }
 

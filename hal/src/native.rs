@@ -72,7 +72,7 @@ impl Native {
             Value::Int(value) => Register { kind: INT, value: value.into() },
             Value::Num(value) => Register { kind: NUM, value: value.into() },
             Value::Bits(bits) => Register { kind: BITS, value: bits.into() },
-            Value::Tag(_) | Value::Text(_) | Value::Long(_) => Register { kind: OTHER, value: 0.0 },
+            Value::Tag(_) | Value::Text(_) | Value::Long(_) | Value::Double(_) => Register { kind: OTHER, value: 0.0 },
         });
         let number = |n: usize| x[n].number().map_err(|why| format!("X{}: {why}", n + 1));
         // SAFETY: the library is loaded, the function has this type as `open` was told, and the pointer is

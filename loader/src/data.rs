@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use tactus_bytecode::{Const, Diagnostic, Shape, limits};
+use tactus_bytecode::{Const, Diagnostic, Layout, Shape, limits};
 use tactus_vm::plant::TagNames;
 use tactus_vm::{
     Carry, Cell, Column, ColumnChange, ColumnId, FieldEntry, InstanceEntry, Row, Table, TableId, Value, Write,
@@ -25,6 +25,7 @@ pub(crate) struct Written {
     /// With the value that is written.
     pub item: Item,
     shape: Shape,
+    layout: Arc<Layout>,
     /// What the source gave it before, if it is written because that has changed.
     old_initial: Option<Value>,
     /// It was not declared before, though its storage was still there.
@@ -51,7 +52,12 @@ impl<L: Live> Planner<'_, L> {
                     stride: before.map_or(0, |before| before.stride).max(field.shape.items()),
                     rows,
                 };
-                fields.push(FieldEntry { name: field.name.to_owned(), shape: field.shape, column: storage.id });
+                fields.push(FieldEntry {
+                    name: field.name.to_owned(),
+                    shape: field.shape,
+                    column: storage.id,
+                    layout: field.layout().clone(),
+                });
                 self.merge(&key, old, shared, field, before, storage);
                 self.next.columns.insert(key, storage);
             }
@@ -156,7 +162,7 @@ impl<L: Live> Planner<'_, L> {
             old.field(&key.plist, field.name).filter(|was| ColumnKey::new(&key.plist, was.name, was.shape.ty) == *key);
         let was_declared =
             |instance: &u32| old.plists.get(&*key.plist).is_some_and(|was| was.instances.contains_key(instance));
-        let unchanged = was.is_some_and(|was| was.same_as(field));
+        let (unchanged, layout) = (was.is_some_and(|was| was.same_as(field)), Arc::new(field.layout().clone()));
         let mut column = (before != Some(storage)).then(|| Column::new(storage.ty, storage.stride, storage.rows));
         let table = Arc::clone(&self.program.tables[self.program.plists[&*key.plist].index()]);
         for &instance in plist.instances.keys() {
@@ -191,7 +197,7 @@ impl<L: Live> Planner<'_, L> {
                 let value = value_of(initial);
                 let item =
                     Item { plist: Arc::clone(&key.plist), field: Arc::clone(&key.field), instance, index, value };
-                let written = Written { item, shape: field.shape, old_initial, is_new };
+                let written = Written { item, shape: field.shape, layout: Arc::clone(&layout), old_initial, is_new };
                 match column.as_mut().filter(|_| !stored) {
                     Some(column) => {
                         column.replace(row, index, written.item.value.clone());
@@ -239,8 +245,13 @@ impl<L: Live> Planner<'_, L> {
         for item in untouched.chain(&request.items) {
             let Some((cell, ty)) = cell_of(self, item) else { continue };
             let Ok(value) = item.value.clone().converted(ty) else { continue };
-            let shape = new.field(&item.plist, &item.field).map_or(Shape::scalar(ty), |field| field.shape);
-            self.write(cell, Written { item: Item { value, ..item.clone() }, shape, old_initial: None, is_new: false });
+            let field = new.field(&item.plist, &item.field);
+            let (shape, layout) =
+                field.map_or((Shape::scalar(ty), Arc::default()), |it| (it.shape, Arc::new(it.layout().clone())));
+            self.write(
+                cell,
+                Written { item: Item { value, ..item.clone() }, shape, layout, old_initial: None, is_new: false },
+            );
         }
     }
 
@@ -256,7 +267,7 @@ impl<L: Live> Planner<'_, L> {
         }
     }
 
-    fn list(&mut self, Written { item, shape, old_initial, .. }: &Written, live: Option<Value>) {
+    fn list(&mut self, written @ Written { item, old_initial, .. }: &Written, live: Option<Value>) {
         if self.plan.items.len() >= ITEMS_LISTED {
             self.plan.items_not_listed += 1;
             return;
@@ -264,7 +275,7 @@ impl<L: Live> Planner<'_, L> {
         let shown = |value: &Value| quoted(value, &self.next.names);
         let moved_from = old_initial.as_ref().filter(|old| live.as_ref().is_some_and(|live| !equal(live, old)));
         self.plan.items.push(ItemChange {
-            name: item_name(&item.plist, item.instance, &item.field, *shape, item.index),
+            name: written.name(),
             old: live.as_ref().map(shown),
             new: shown(&item.value),
             moved_from: moved_from.map(shown),
@@ -274,7 +285,7 @@ impl<L: Live> Planner<'_, L> {
 
 impl Written {
     pub fn name(&self) -> String {
-        item_name(&self.item.plist, self.item.instance, &self.item.field, self.shape, self.item.index)
+        item_name(&self.item.plist, self.item.instance, &self.item.field, (self.shape, &self.layout), self.item.index)
     }
 }
 

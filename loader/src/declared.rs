@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use tactus_bytecode::{Const, Diagnostic, Diagnostics, Field, Shape};
+use tactus_bytecode::{Const, Diagnostic, Diagnostics, Field, Layout, Shape};
 
 use crate::{Loaded, World};
 
@@ -88,6 +88,10 @@ impl<'a> Declared<'a> {
 }
 
 impl<'a> SharedField<'a> {
+    pub fn layout(&self) -> &'a Layout {
+        &self.by[0].field.layout
+    }
+
     /// Each item's initial value, with the module that gives it.
     fn opinions(&self, instance: u32) -> impl Iterator<Item = (usize, Declaration<'a>, &'a Const)> {
         self.by.iter().flat_map(move |&by| {
@@ -115,7 +119,7 @@ impl<'a> SharedField<'a> {
         self.opinions(instance).find_map(|(index, by, value)| {
             let (first, other) =
                 given.insert(index, (by, value)).filter(|(_, other)| !same_value(Some(other), value))?;
-            let item = item_name(plist, instance, self.name, self.shape, index as u32);
+            let item = item_name(plist, instance, self.name, (self.shape, self.layout()), index as u32);
             Some((format!("the initial value of {item}"), [first, by], [other.to_string(), value.to_string()]))
         })
     }
@@ -127,6 +131,7 @@ pub(crate) fn same_value(old: Option<&Const>, new: &Const) -> bool {
         Const::Int(value) => Some(f64::from(*value)),
         Const::Num(value) => Some(f64::from(value.0)),
         Const::Long(value) => i32::try_from(*value).ok().map(f64::from),
+        Const::Double(value) => Some(value.0),
         Const::Text(_) | Const::Tag(_) => None,
     };
     match old {
@@ -136,9 +141,12 @@ pub(crate) fn same_value(old: Option<&Const>, new: &Const) -> bool {
 }
 
 /// As an operator types it. `index` is from 0.
-pub(crate) fn item_name(plist: &str, instance: u32, field: &str, shape: Shape, index: u32) -> String {
-    match shape.len {
-        Some(_) => format!("{plist}({instance}).{field}({})", index + 1),
-        None => format!("{plist}({instance}).{field}"),
-    }
+pub(crate) fn item_name(
+    plist: &str,
+    instance: u32,
+    field: &str,
+    (shape, layout): (Shape, &Layout),
+    index: u32,
+) -> String {
+    format!("{plist}({instance}).{}", layout.item_name(field, shape, index))
 }

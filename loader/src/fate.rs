@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
-use tactus_bytecode::{LabelRef, Op, Pc};
-use tactus_vm::{CallView, Program, VersionId};
+use tactus_bytecode::{Code, LabelRef, Op, Pc};
+use tactus_vm::{Armed, CallView, Program, Version, VersionId};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Fate {
@@ -27,10 +27,17 @@ impl Fate {
     }
 }
 
+/// Where every line is a label, they are too many to list.
+pub(crate) fn some_of(labels: &[impl std::borrow::Borrow<str>], between: &str) -> String {
+    const MOST_LISTED: usize = 12;
+    let more = labels.len().checked_sub(MOST_LISTED + 1).map(|more| format!("{between}{} more", more + 1));
+    labels[..labels.len().min(MOST_LISTED)].join(between) + &more.unwrap_or_default()
+}
+
 impl fmt::Display for Fate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Fate::Moves(labels) => write!(f, "moves to the new code when it next passes {}", labels.join(" or ")),
+            Fate::Moves(labels) => write!(f, "moves to the new code when it next passes {}", some_of(labels, " or ")),
             Fate::Pinned(label) => {
                 write!(f, "stays on the old code while it has something armed at {label}, which the new code lacks")
             }
@@ -53,7 +60,7 @@ struct Reach {
 /// Works out fates in one program. Many jobs stand at the same few places, so it remembers each.
 pub struct Fates<'a> {
     program: &'a Program,
-    reaches: BTreeMap<(VersionId, Pc), Reach>,
+    reaches: BTreeMap<(VersionId, Pc, Vec<Pc>), Reach>,
     same: BTreeMap<VersionId, bool>,
 }
 
@@ -65,8 +72,11 @@ impl<'a> Fates<'a> {
     /// `None` if the call is on current code.
     pub fn of(&mut self, call: &CallView) -> Option<Fate> {
         let version = self.program.versions.get(call.version.index())?.as_ref().filter(|version| version.old)?;
-        let reach =
-            self.reaches.entry((call.version, call.pc)).or_insert_with(|| reach(&version.sequence.code.ops, call.pc));
+        // A RETURN or a handler may go to the lines that it has noted already.
+        let noted = call.armed.iter().filter(|(_, armed)| *armed == Armed::Jump && version.traits().numbered);
+        let noted: Vec<Pc> = noted.filter_map(|(label, _)| Some(version.code.label(label)?.1)).collect();
+        let reach = self.reaches.entry((call.version, call.pc, noted));
+        let reach = reach.or_insert_with_key(|(_, from, noted)| self::reach(version, *from, noted));
         if let Some(switch) = &version.switch {
             let points = reach.labels.iter().filter(|label| switch.at[label.index()].is_some());
             let points: Vec<String> = points.map(|&label| version.label_name(label).to_owned()).collect();
@@ -89,15 +99,22 @@ impl<'a> Fates<'a> {
     }
 }
 
-fn reach(ops: &[Op], from: Pc) -> Reach {
-    let (mut reach, mut seen, mut pending) = (Reach::default(), vec![false; ops.len()], vec![from.index()]);
+fn reach(version: &Version, from: Pc, noted: &[Pc]) -> Reach {
+    let (code, ops) = (&version.sequence.code, &version.sequence.code.ops);
+    let (mut reach, mut seen) = (Reach::default(), vec![false; ops.len()]);
+    let mut pending: Vec<usize> = noted.iter().chain([&from]).map(|pc| pc.index()).collect();
     while let Some(pc) = pending.pop() {
         if std::mem::replace(&mut seen[pc], true) {
             continue;
         }
+        reach.labels.extend(version.code.bare_label(Pc(pc as u32)));
         match &ops[pc] {
             Op::Label { label } => _ = reach.labels.insert(*label),
-            Op::Return {} => reach.returns = true,
+            Op::Return {} | Op::StopModule {} => reach.returns = true,
+            // A GOSUB notes the line that it will return to.
+            Op::LoadInt { k, .. } if code.traits.numbered && notes_a_line(code, pc) => {
+                pending.extend(version.code.label(&k.to_string()).map(|(_, pc)| pc.index()));
+            }
             Op::Goto { .. } => {
                 reach.loops = true;
                 pending.extend((0..ops.len()).filter(|&at| !seen[at] && matches!(ops[at], Op::Label { .. })));
@@ -116,4 +133,14 @@ fn reach(ops: &[Op], from: Pc) -> Reach {
         pending.extend(ops[pc].falls_through().then_some(pc + 1));
     }
     reach
+}
+
+/// Whether the INT that an instruction loads goes, at once or by one of the next, into a variable that holds labels.
+fn notes_a_line(code: &Code, pc: usize) -> bool {
+    let holds = |variable: usize| code.variables[variable].holds_labels;
+    code.ops[pc..].iter().take(3).any(|op| match *op {
+        Op::LoadInt { to, .. } | Op::Move { to, .. } => holds(to.index()),
+        Op::SetLocalAt { array, .. } => holds(array.index()),
+        _ => false,
+    })
 }

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use tactus_bytecode::Kind;
 use tactus_vm::{CallView, ColumnId, JobNo, JobView, Row, VersionId};
 
 use crate::collect::callees;
@@ -31,7 +32,7 @@ impl<L: Live> Planner<'_, L> {
         let dropped = self.dropped_instances();
         let watched = named.iter().filter(|&(&id, items)| {
             let parameters = self.now.program.version(id).sequence.signature().parameters;
-            let takes_plist = parameters.iter().any(|kind| kind.shape().is_none());
+            let takes_plist = parameters.iter().any(|kind| matches!(kind, Kind::Instance(_)));
             !items.is_empty() || (takes_plist && !(changed.is_empty() && dropped.is_empty())) || self.is_touched(id)
         });
         let (mut views, awaited) = (self.views_of(watched.map(|(&id, _)| id).collect()), self.awaited_job());

@@ -99,6 +99,8 @@ impl Catalog {
 
         planner.plan_code(&definitions);
         planner.check_old_code(&new);
+        planner.check_layouts(&old, &new);
+        planner.plan_routes();
         planner.plan_nets(&new);
         planner.check_tags_unheld();
         planner.plan_switches();

@@ -169,6 +169,9 @@ impl SavedCatalog {
         self.connect(&mut program).ok_or("its calls do not fit its sequences")?;
         let linked = crate::nets::link(&catalog.world, &program, &catalog.names);
         program.circuit = linked.map_err(|why| format!("its nets cannot be linked: {}", why.summary()))?;
+        let (routes, mut found) = crate::routes::of(&catalog.world, &program, &catalog.names);
+        found.check().map_err(|why| format!("its ports cannot be joined: {}", why.summary()))?;
+        program.routes = Arc::new(routes);
         Ok(Catalog { program: program.finished(), ..catalog })
     }
 
@@ -183,6 +186,7 @@ impl SavedCatalog {
                 && table.fields.iter().all(|field| {
                     let storage = self.columns.get(&ColumnKey::new(&table.name, &field.name, field.shape.ty));
                     storage.is_some_and(|it| it.id == field.column && it.holds(field.shape))
+                        && field.layout.fits(field.shape)
                 })
         };
         self.columns.iter().all(is_there)

@@ -9,7 +9,7 @@ use crate::Rule;
 use crate::live::Live;
 use crate::prepare::Planner;
 
-/// The variables that carry over. `None` if the new version has a PLIST parameter that the old cannot fill.
+/// The variables that carry over. `None` if the new version has a PLIST or reference parameter that the old cannot fill.
 fn carried(old: &Code, new: &Code) -> Option<Vec<(Reg, Reg)>> {
     let by_name: std::collections::BTreeMap<&String, usize> = old
         .variables
@@ -26,6 +26,11 @@ fn carried(old: &Code, new: &Code) -> Option<Vec<(Reg, Reg)>> {
                 let was = old.variables[before].kind.shape();
                 was.is_some_and(|was| was.ty == shape.ty || (was.ty.is_number() && shape.ty.is_number()))
             }),
+            // What it refers to is the caller's, so a new one could not be filled.
+            Kind::Reference(_) if after < new.parameters as usize => {
+                Some(namesake.filter(|&it| it < old.parameters as usize && old.variables[it].kind == variable.kind)?)
+            }
+            Kind::Reference(_) => None,
             // One that has only been renamed is known by being the only one of its PLIST.
             Kind::Instance(_) => {
                 let alike = |code: &Code| -> Vec<usize> {
@@ -104,7 +109,7 @@ impl<L: Live> Planner<'_, L> {
             return;
         }
         let mut possible = points(&Rule::AtAnyLabel);
-        possible.sort_unstable();
+        possible.sort_unstable_by_key(|name| (name.parse::<u32>().ok(), *name));
         possible.dedup();
         let in_both = pairs().find(|(old, _, new)| old.code.label(label).is_some() && new.code.label(label).is_some());
         let hint = match in_both {
@@ -112,7 +117,11 @@ impl<L: Live> Planner<'_, L> {
                 "this load replaces no sequence, and no call is on old code: leave --at out".to_owned()
             }
             Some((old, _, new)) if carried(&old.sequence.code, &new.sequence.code).is_none() => {
-                format!("the new {} has a PLIST parameter that a call in progress cannot fill", new.name())
+                let kind = if new.traits().numbered { "" } else { "PLIST " };
+                format!("the new {} has a {kind}parameter that a call in progress cannot fill", new.name())
+            }
+            Some((old, ..)) if old.traits().numbered => {
+                format!("in {} it is an ELSE or a CASE, or is inside a FOR or a HANDLER: name another line", old.name())
             }
             Some((old, ..)) => {
                 format!("in {} it is inside a FOR or REPEAT, whose count cannot be carried over", old.name())
@@ -120,7 +129,7 @@ impl<L: Live> Planner<'_, L> {
             None if possible.is_empty() => {
                 "the old and new versions have no label in common outside FOR and REPEAT".to_owned()
             }
-            None => format!("the switch points are {}", possible.join(", ")),
+            None => format!("the switch points are {}", crate::fate::some_of(&possible, ", ")),
         };
         let message = format!("--at: `{label}` is a switch point of no changed sequence and no old call");
         self.found.push(Diagnostic::error(message).hint(hint));

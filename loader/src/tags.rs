@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use tactus_bytecode::diagnostic::nearest;
+use tactus_bytecode::ports::Cause;
 use tactus_bytecode::{Const, Diagnostic, Mention, Place, Sequence, Type, Verified, tag_key};
 use tactus_vm::plant::{LoopSpec, TagChange, TagKind, TagSpec, Wiring};
 use tactus_vm::{Cell, TagId, Value};
@@ -173,10 +174,16 @@ impl<L: Live> Planner<'_, L> {
                 loaded.data.values().flat_map(|plist| &plist.fields).filter(|field| field.shape.ty == Type::Tag);
             let in_data =
                 fields.flat_map(|field| field.initial.values().flatten()).filter_map(|run| tag_in(&run.value));
+            let sources = loaded.code.iter().flat_map(|module| &module.ports.sources);
+            let of_events =
+                sources.filter_map(|source| if let Cause::Tag(key) = &source.cause { Some(key) } else { None });
             let in_code =
                 loaded.code.iter().flat_map(|module| &module.sequences).flat_map(|sequence| named_by(sequence));
-            let unknown: BTreeSet<&String> =
-                in_data.chain(in_code).filter(|key| !self.next.names.current.contains_key(*key)).collect();
+            let unknown: BTreeSet<&String> = in_data
+                .chain(in_code)
+                .chain(of_events)
+                .filter(|key| !self.next.names.current.contains_key(*key))
+                .collect();
             for key in unknown {
                 let mention = Mention::Tag(key.clone());
                 let place = loaded.code.iter().chain([&loaded.data_from]).find_map(|module| module.place(&mention));
@@ -193,10 +200,13 @@ impl<L: Live> Planner<'_, L> {
     fn unknown_tag(&self, key: &str, place: Option<&Place>) -> Diagnostic {
         // Looking for a likely spelling reads every name, so a module for another plant does without.
         const MOST_SUGGESTIONS: usize = 100;
-        let (names, spelt) = (&self.next.names, place.map_or(key, |place| place.text().trim_start_matches('\'')));
+        let (names, spelt) = (&self.next.names, place.map_or(key, |place| spelling(key, place.text())));
         let near = (self.found.0.len() < MOST_SUGGESTIONS).then(|| nearest(key, names.current.keys())).flatten();
         Diagnostic::error(format!("the plant has no tag `{spelt}`")).hint(match near {
-            Some(near) => format!("did you mean `'{}`?", names.name(names.current[&near])),
+            Some(near) => {
+                let mark = if place.is_none_or(|place| place.text().starts_with('\'')) { "'" } else { "" };
+                format!("did you mean `{mark}{}`?", names.name(names.current[&near]))
+            }
             None => format!("add [tags.\"{spelt}\"] to the plant file"),
         })
     }
@@ -266,7 +276,7 @@ impl<L: Live> Planner<'_, L> {
                     table.declared().flat_map(|row| (0..field.shape.items()).map(move |index| (row, index)))
                 {
                     if !written.contains(&(field.column.0, row.0, index)) {
-                        let name = item_name(&table.name, instance, &field.name, field.shape, index);
+                        let name = item_name(&table.name, instance, &field.name, (field.shape, &field.layout), index);
                         cells.push((name, Cell { column: field.column, row, index }));
                     }
                 }
@@ -274,4 +284,9 @@ impl<L: Live> Planner<'_, L> {
         }
         cells
     }
+}
+
+/// A tag's name as it is written in a text that may name others too.
+fn spelling<'a>(key: &'a str, text: &'a str) -> &'a str {
+    text.split(['\'', '"', ',', ' ', '.']).find(|word| tactus_bytecode::tag_key(word) == key).unwrap_or(key)
 }

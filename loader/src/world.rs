@@ -124,9 +124,13 @@ fn with_needed(
     let sequences = || code.iter().flat_map(|module| &module.sequences).map(|sequence| &sequence.code);
     let mut fields: BTreeSet<(&str, &str)> =
         sequences().flat_map(|code| &code.fields).map(|used| (&*used.plist, &*used.name)).collect();
-    // A net needs all of its data block.
-    let of_a_net = code.iter().filter(|module| module.net.is_some()).flat_map(|module| &module.plists);
-    fields.extend(of_a_net.flat_map(|(name, plist)| plist.fields.iter().map(move |field| (&**name, &*field.name))));
+    // A net needs all of its data block, and other modules may use any of a module's data ports.
+    let needs_all = code.iter().filter(|module| module.net.is_some() || !module.ports.shared.is_empty());
+    fields.extend(
+        needs_all
+            .flat_map(|module| &module.plists)
+            .flat_map(|(name, plist)| plist.fields.iter().map(move |field| (&**name, &*field.name))),
+    );
     let instances: BTreeSet<(&str, u32)> =
         sequences().flat_map(|code| &code.instances).map(|used| (&*used.plist, used.instance)).collect();
     let mut merged = data.clone();
@@ -153,7 +157,7 @@ fn with_needed(
             if kept.shape.ty == field.shape.ty {
                 let had = kept.shape.items();
                 if needed && field.shape.items() > had {
-                    kept.shape = field.shape;
+                    (kept.shape, kept.layout) = (field.shape, field.layout.clone());
                 }
                 for instance in plist.instances.keys() {
                     take_initial(kept, field, *instance, if added.contains_key(instance) { 0 } else { had });

@@ -37,9 +37,17 @@ pub fn run(path: &str, state: Option<PathBuf>, options: &RunOptions) -> Outcome 
     tactus_controller::run(path, state, options).map(|()| None).map_err(shown)
 }
 
-pub fn sim(path: &str, script: Option<&str>, beats: Option<u64>, clock: DateTime, vcd: Option<PathBuf>) -> Outcome {
+pub fn sim(
+    path: &str,
+    script: Option<&str>,
+    beats: Option<u64>,
+    clock: DateTime,
+    vcd: Option<PathBuf>,
+    files: Option<PathBuf>,
+) -> Outcome {
     let mut sim =
         Project::open(path).and_then(|project| Sim::new(&project, clock, Standard::default())).map_err(shown)?;
+    files.into_iter().for_each(|folder| sim.keep_files_in(folder));
     let failed = |path: &Path, why: &str| shown(format!("cannot write {}: {why}", path.display()).into());
     let create =
         |path: PathBuf| match path.extension().is_some_and(|it| it.eq_ignore_ascii_case("vcd")) || !path.is_file() {

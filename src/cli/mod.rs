@@ -87,6 +87,9 @@ enum Action {
         /// Write every tag, and every variable of a net, as a waveform
         #[arg(long, value_name = "FILE")]
         vcd: Option<PathBuf>,
+        /// Keep the programs' files here [default: a source's own folder; what a project writes stays in memory]
+        #[arg(long, value_name = "DIR")]
+        files: Option<PathBuf>,
     },
     /// Translate a source into a module
     Build {
@@ -161,7 +164,9 @@ pub fn main() -> ExitCode {
     check_usage(&cli);
     let outcome = match cli.action {
         Action::Run { path, options } => local::run(&path, cli.connection.state(), &options),
-        Action::Sim { path, script, beats, clock, vcd } => local::sim(&path, script.as_deref(), beats, clock, vcd),
+        Action::Sim { path, script, beats, clock, vcd, files } => {
+            local::sim(&path, script.as_deref(), beats, clock, vcd, files)
+        }
         Action::Build { file, output, translation } => local::build(&file, output, translation),
         Action::Check { path } => local::check(&path),
         Action::Dis { file, translation } => local::dis(&file, translation),

@@ -16,7 +16,7 @@ use tactus_controller::{Disk, Optimise, read_module};
 
 use crate::support::{Folder, repository};
 
-const SOURCES: [&str; 3] = ["main.casl", "main.ic", "net.ic"];
+const SOURCES: [&str; 5] = ["main.casl", "main.ic", "net.ic", "main.bas", "dose.bas"];
 
 pub struct Case {
     pub path: PathBuf,
@@ -42,8 +42,11 @@ impl Case {
         let tags = files.remove("tags.toml").unwrap_or_default();
         let mut modules: Vec<&str> = SOURCES.into_iter().filter(|name| files.contains_key(*name)).collect();
         modules.extend(modules.is_empty().then_some("main.tmod"));
-        let is_net = modules == ["main.ic"] || path.file_name().unwrap().to_str().unwrap().starts_with("net-");
-        let start = if is_net { "" } else { "'1 MAIN'" };
+        // A fixture's name says what its module is, unless that is CASL.
+        let name = path.file_name().unwrap().to_str().unwrap();
+        let is_casl = modules[0] == "main.casl"
+            || (modules == ["main.tmod"] && !["net-", "basic-"].iter().any(|it| name.starts_with(it)));
+        let start = if is_casl { "'1 MAIN'" } else { "" };
         let plant = format!("heartbeat = '1s'\nmodules = {modules:?}\nstart = [{start}]\n{tags}");
         files.entry("plant.toml".to_owned()).or_insert(plant);
         Case { path, files }
@@ -103,6 +106,11 @@ fn beat() {
 }
 
 #[test]
+fn basic() {
+    run("basic");
+}
+
+#[test]
 fn casl() {
     run("casl");
 }
@@ -131,14 +139,17 @@ fn every_module_format_still_runs() {
 #[test]
 fn the_cases_have_every_opcode() {
     let mut missing: BTreeSet<&str> = Opcode::ALL.iter().map(|opcode| opcode.spec().name).collect();
-    for case in cases(&["beat", "casl", "ic", "plant"]).iter().filter(|case| !case.files.contains_key("errors")) {
-        let Some(name) = SOURCES.iter().find(|name| case.files.contains_key(**name)) else { continue };
+    for case in
+        cases(&["basic", "beat", "casl", "ic", "plant"]).iter().filter(|case| !case.files.contains_key("errors"))
+    {
         let folder = case.unpack();
-        let path = folder.path(name);
-        let read =
-            read_module(&Disk::default(), path.to_str().unwrap(), Optimise::Yes, &mut Diagnostics::default()).unwrap();
-        let ops = read.module.sequences.iter().flat_map(|sequence| &sequence.code.ops);
-        ops.for_each(|op| _ = missing.remove(op.opcode().spec().name));
+        for path in SOURCES.iter().map(|name| folder.path(name)).filter(|path| path.exists()) {
+            let read =
+                read_module(&Disk::default(), path.to_str().unwrap(), Optimise::Yes, &mut Diagnostics::default())
+                    .unwrap();
+            let ops = read.module.sequences.iter().flat_map(|sequence| &sequence.code.ops);
+            ops.for_each(|op| _ = missing.remove(op.opcode().spec().name));
+        }
     }
     assert_eq!(missing, BTreeSet::new());
 }
@@ -162,6 +173,7 @@ fn the_samples_pass_their_own_scenarios_the_same_each_time() {
         ("reactor", "Batch report: gloss enamel from R1"),
         ("dosing", "cycle 2 is done"),
         ("conveyor", "a tin of 951 g is light"),
+        ("logger", "00:00:12 door -20.0 -21.0"),
     ] {
         let sample = repository().join("samples").join(name);
         let arguments = ["sim", sample.to_str().unwrap(), "--script", &format!("{}/scenario", sample.display())];

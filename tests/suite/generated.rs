@@ -36,7 +36,7 @@ fn instructions() -> Vec<Instruction> {
 
 fn rust_type(kind: &str) -> &'static str {
     match kind {
-        "int" | "num" | "time" | "long" | "word" | "instance" => "Reg",
+        "int" | "num" | "time" | "long" | "double" | "word" | "instance" | "reference" => "Reg",
         "array" => "ArrayRef",
         "field" => "FieldRef",
         "fixed" => "FixedRef",
@@ -53,6 +53,11 @@ fn rust_type(kind: &str) -> &'static str {
         "comparison" => "Comparison",
         "query" => "Query",
         "whole_operation" => "WholeOperation",
+        "double_operation" => "DoubleOperation",
+        "double_function" => "DoubleFunction",
+        "function" => "Function",
+        "placing" => "Placing",
+        "file_action" => "FileAction",
         list if list == "arguments" || list.ends_with("_list") => "Box<[Arg]>",
         _ => "Arg",
     }
@@ -65,9 +70,8 @@ fn camel(snake: &str) -> String {
 fn rust(instructions: &[Instruction]) -> String {
     let mut out = String::from(
         "//! Generated from `opcodes.toml` by `TACTUS_BLESS=1 cargo test generated`. Do not edit.\n\n\
-         use crate::instruction::{Spec, instructions};\n\
-         use crate::operand::*;\n\
-         use crate::{Arithmetic, Attribute, Comparison, Query, Real, WholeOperation};\n\n\
+         use crate::instruction::instructions;\n\
+         use crate::*;\n\n\
          instructions! {\n",
     );
     for Instruction { name, number, operands, meaning, ends_phase, .. } in instructions {

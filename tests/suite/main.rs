@@ -1,4 +1,5 @@
 mod access;
+mod basic;
 mod cases;
 mod checkpoints;
 mod command_line;

@@ -32,32 +32,29 @@ pub fn build_in(language: Language, name: &str, source: &str, optimise: Optimise
 /// All that can be seen of a module's first beats, with an operator who steps it, and skips over its faults.
 /// With `plain`, a breakpoint that is never reached keeps job 1 out of its threads.
 fn behaviour(module: &Verified, plant: &Folder, plain: bool) -> Option<Vec<String>> {
+    steered(module, plant, plain, ["stepon 1 Z", "divert 1 A", "NEVER"])
+}
+
+pub fn steered(
+    module: &Verified,
+    plant: &Folder,
+    plain: bool,
+    [skip, divert, never]: [&str; 3],
+) -> Option<Vec<String>> {
     let mut project = plant.project();
     project.modules = vec![NamedModule { name: "main".to_owned(), module: module.clone() }];
     let (mut sim, mut seen) = (simulate(&project).ok()?, Vec::new());
     if plain {
-        sim.command("break 1 NEVER", "").unwrap();
+        sim.command(&format!("break 1 {never}"), "").unwrap();
     }
-    let steering = [
-        "",
-        "",
-        "stepon 1 Z",
-        "",
-        "hold 1",
-        "step 1 --line",
-        "step 1 --line",
-        "step 1",
-        "continue 1",
-        "divert 1 A",
-        "",
-    ];
+    let steering = ["", "", skip, "", "hold 1", "step 1 --line", "step 1 --line", "step 1", "continue 1", divert, ""];
     for command in steering {
         sim.run(1).unwrap();
         for line in ["job 1", "job 2", "data export S", "tags", command] {
-            seen.push(
-                sim.command(line, "")
-                    .map_or_else(|why| why.summary(), |reply| reply.text.replace("\n  breakpoint at label NEVER", "")),
-            );
+            seen.push(sim.command(line, "").map_or_else(
+                |why| why.summary(),
+                |reply| reply.text.replace(&format!("\n  breakpoint at label {never}"), ""),
+            ));
         }
         seen.push(std::mem::take(&mut sim.terminal.0.lock().unwrap()));
     }

@@ -24,7 +24,7 @@ impl Meter for () {}
 
 impl Machine {
     pub fn beat(&mut self, now: Now, foreign: &mut dyn Foreign, meter: &mut impl Meter) {
-        let interval = now.elapsed - self.now.elapsed;
+        let (interval, put_back) = (now.elapsed - self.now.elapsed, now.local < self.now.local);
         (self.beats, self.now) = (self.beats + 1, now);
         self.plant.latch(now, interval, &mut self.outbox);
         if self.plant.is_paused() {
@@ -38,6 +38,8 @@ impl Machine {
         self.fire_timers();
 
         self.run_phases(foreign, meter);
+        self.wake_tasks(put_back);
+        self.run_tasks(foreign, meter);
         self.plant.run_loops(interval);
         self.run_net(interval, foreign);
         self.plant.settle(now, &mut self.outbox);
@@ -80,8 +82,10 @@ impl Machine {
                 self.time_out(number, timeout);
             }
             let job = &mut self.jobs[number];
-            if matches!(job.wait, Wait::Delay(until) if until <= clock) {
-                job.wait = Wait::Nothing;
+            match job.wait {
+                Wait::Delay(until) if until <= clock => job.wait = Wait::Nothing,
+                Wait::Other(until) if until <= clock => self.give_up_waiting(number),
+                _ => {}
             }
             self.reschedule(number);
         }

@@ -69,12 +69,14 @@ impl Machine {
         parent: Option<JobNo>,
     ) -> Result<(), Fault> {
         self.require_free(number)?;
+        self.require_stopped(version)?;
         let inherited = parent.map_or((0, 0), |parent| (self.jobs[parent].tag, self.jobs[parent].privilege));
         let started = self.jobs.next_stamp();
         let (job, target) = (self.jobs.occupy(number), self.program.version(version));
         ((job.tag, job.privilege), job.started) = (inherited, started);
         job.enter(version, target, items);
         self.users[version.index()] += 1;
+        self.begin_task(number);
         self.wait_for_resume(number);
         Ok(())
     }
@@ -83,7 +85,12 @@ impl Machine {
     pub(crate) fn reschedule(&mut self, number: JobNo) {
         let job = &self.jobs[number];
         self.timers.set(number, job.due());
-        match job.state() {
+        let (state, is_task) = (job.state(), job.urgency().is_some());
+        if job.rare.is_some() {
+            self.requeue(number);
+        }
+        match state {
+            _ if is_task => {}
             State::Active if !self.running_phases => self.ready.insert(number),
             State::Active => {
                 self.ready.remove(number);
@@ -119,6 +126,7 @@ impl Machine {
         let job = &mut self.jobs[number];
         if let Some((since, _)) = job.held.take() {
             job.stood = job.stood + (self.sat_out - since);
+            self.look_again(number);
         }
         self.wait_for_resume(number);
     }
@@ -148,6 +156,10 @@ impl Machine {
 
     pub(crate) fn end(&mut self, number: JobNo) {
         self.remove_checks(number, &[]);
+        if self.jobs[number].rare.is_some() {
+            self.dequeue(number);
+            self.files.close_all(number);
+        }
         let job = &mut self.jobs[number];
         job.frames().for_each(|frame| self.users[frame.version.index()] -= 1);
         job.clear();
@@ -199,7 +211,9 @@ impl Machine {
 
     /// `label` is in upper case.
     pub fn step_on(&mut self, number: JobNo, label: &str) -> Result<(), Fault> {
-        self.require(number, &[State::Held, State::Delayed])?;
+        if !matches!(self.job(number)?.wait, Wait::Other(_)) {
+            self.require(number, &[State::Held, State::Delayed])?;
+        }
         let pc = self.find_label(number, usize::MAX, label)?;
         self.send(number, pc);
         Ok(())
@@ -245,7 +259,7 @@ impl Machine {
         if let Breakpoint::Label(label) = &at {
             let state = self.state(number);
             self.label_exists(label, None)
-                .map_err(|why| Fault::new(why.code(), format!("job {number} is {state}, and {why}")))?;
+                .map_err(|why| Fault::new(ErrorCode::UnknownLabel, format!("job {number} is {state}, and {why}")))?;
         }
         self.jobs[number].with_rare(|rare| {
             rare.breakpoints.retain(|other| *other != at);
@@ -264,9 +278,14 @@ impl Machine {
     /// Gives a job that is WAITING the answer to its READ or READKEY.
     pub fn answer(&mut self, number: JobNo, text: &str) -> Result<(), Fault> {
         self.require(number, &[State::Waiting])?;
-        if let Wait::Answer { to, key } = self.jobs[number].wait {
-            self.store_answer(number, to, key, text)?;
-        }
+        let Wait::Answer { to, key } = self.jobs[number].wait else {
+            let what = self.awaited_in_words(number).unwrap_or_default();
+            return Err(Fault::new(
+                ErrorCode::JobState,
+                format!("job {number} waits for {what}, and not for an answer"),
+            ));
+        };
+        self.store_answer(number, to, key, text)?;
         self.jobs[number].wait = Wait::Nothing;
         self.reschedule(number);
         Ok(())
@@ -279,7 +298,7 @@ impl Machine {
         let parameters = code.variables[..code.parameters as usize].iter();
         parameters.zip(&job.words[frame.words as usize..]).filter_map(|(variable, &row)| match &variable.kind {
             Kind::Instance(plist) => Some((plist.as_str(), Row(row as u32))),
-            Kind::Value(_) => None,
+            Kind::Value(_) | Kind::Reference(_) => None,
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use tactus_bytecode::Real;
+use tactus_bytecode::{Exception, Real};
 
 /// Programs test these numbers, so they never change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,17 +29,44 @@ pub enum ErrorCode {
     JobNumber = 25,
 }
 
+/// The number is an [`ErrorCode`], or with `true` that of an exception.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Fault(Box<(ErrorCode, String)>);
+pub struct Fault(Box<((i32, bool), String)>);
 
 impl Fault {
     #[cold]
     pub(crate) fn new(code: ErrorCode, message: impl Into<String>) -> Fault {
-        Fault(Box::new((code, message.into())))
+        Fault(Box::new(((code as i32, false), message.into())))
     }
 
-    pub fn code(&self) -> ErrorCode {
-        self.0.0
+    /// With any number, as a program may choose its own.
+    #[cold]
+    pub(crate) fn raised(number: i32, message: impl Into<String>) -> Fault {
+        Fault(Box::new(((number, true), message.into())))
+    }
+
+    /// `what` is the thing that it concerns.
+    #[cold]
+    pub(crate) fn about(exception: Exception, what: impl fmt::Display) -> Fault {
+        Fault::raised(exception as i32, format!("{what}: {}", exception.meaning()))
+    }
+
+    pub fn is(&self, code: ErrorCode) -> bool {
+        self.0.0 == (code as i32, false)
+    }
+
+    pub(crate) fn is_exception(&self) -> bool {
+        self.0.0.1
+    }
+
+    /// What ERROR is set to.
+    pub(crate) fn number(&self) -> i32 {
+        self.0.0.0
+    }
+
+    /// As a handler sees it: the machine's own faults are negative, since the standard keeps the positive numbers.
+    pub(crate) fn exception_number(&self) -> i32 {
+        if self.is_exception() { self.number() } else { -self.number() }
     }
 
     #[cold]
@@ -66,6 +93,13 @@ impl Fault {
     #[cold]
     pub(crate) fn no_such_cell() -> Fault {
         Fault::new(ErrorCode::Instance, "there is no such instance")
+    }
+}
+
+impl From<Exception> for Fault {
+    #[cold]
+    fn from(exception: Exception) -> Fault {
+        Fault::raised(exception as i32, exception.meaning())
     }
 }
 

@@ -3,10 +3,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use tactus_bytecode::{Kind, LabelRef, Line, Op, Pc, Type};
+use tactus_bytecode::{Kind, LabelRef, Layout, Line, Op, Pc, Shape, Type, Variable};
 
 use crate::jobs::job::{Job, Wait};
 use crate::moves::{Armed, armed_labels};
+use crate::run::operands::Items;
 use crate::{
     Breakpoint, Check, ErrorCode, Fault, HoldReason, JobNo, Machine, Millis, Program, Row, Stamp, State, TagId, Text,
     TimeoutAction, Value, Version, VersionId,
@@ -24,6 +25,10 @@ pub struct JobView {
     pub held: Option<HoldReason>,
     /// What is left of its delay.
     pub delay: Option<Millis>,
+    /// Only a task has one.
+    pub urgency: Option<u32>,
+    /// What else it waits for, in words, and what is left of its time for that.
+    pub awaits: Option<(String, Option<Millis>)>,
     /// The type of answer that it waits for; `None` within is a single key.
     pub question: Option<Option<Type>>,
     /// Outermost first.
@@ -43,16 +48,26 @@ pub struct JobView {
 pub struct CallView {
     pub version: VersionId,
     pub pc: Pc,
-    /// The next statement; for a call that is waiting for another, its CALL.
+    /// The next statement; for a call that is waiting for another, its CALL; and for a task, one that may yet time out.
     pub line: Line,
     pub label: Option<LabelRef>,
     /// Each PLIST parameter's PLIST and row.
     pub plists: Vec<(String, Row)>,
-    /// If they were asked for: each named variable, its length if it is an array, and its first items.
-    pub variables: Vec<(String, Option<u32>, Vec<Value>)>,
+    /// If they were asked for: those that have names.
+    pub variables: Vec<VariableView>,
     /// What is left of its timeout.
     pub timeout: Option<(Millis, TimeoutAction)>,
     pub armed: Vec<(String, Armed)>,
+}
+
+/// A reference is shown as what it refers to.
+#[derive(Clone, Debug)]
+pub struct VariableView {
+    pub name: String,
+    pub shape: Shape,
+    pub layout: Layout,
+    /// The first.
+    pub items: Vec<Value>,
 }
 
 impl JobView {
@@ -82,8 +97,8 @@ pub enum Register {
     Tag,
     Priv,
     X(usize),
-    /// A variable of the innermost call that has one with this name, and its item from 1.
-    Variable(String, Option<i64>),
+    /// A variable of the innermost call that has one with this name, and its subscripts.
+    Variable(String, Vec<i64>),
 }
 
 impl Machine {
@@ -113,11 +128,38 @@ impl Machine {
     /// Some items of a variable of the call at `level`, for an array that is longer than a view shows.
     pub fn items(&self, job: JobNo, level: usize, name: &str, which: Range<u32>) -> Option<Vec<Value>> {
         let job = self.jobs.get(job)?;
-        let frame = job.frames().nth(level)?;
-        let version = self.program.version(frame.version);
-        let at = version.sequence.code.variables.iter().position(|variable| variable.name.as_deref() == Some(name))?;
-        let slot = version.code.slots[at];
-        Some((which.start..which.end.min(slot.len)).map(|index| job.get(frame, slot, index)).collect())
+        let (_, _, items) = self
+            .variables(job, Some(level).filter(|&it| it <= job.callers.len())?)
+            .find(|(it, ..)| it.shown_name() == Some(name))?;
+        Some(self.some_items(job, items, which))
+    }
+
+    /// Each that people know by a name, with its shape and its items. An instance has none.
+    fn variables<'a>(
+        &'a self,
+        job: &'a Job,
+        level: usize,
+    ) -> impl Iterator<Item = (&'a Variable, Option<Shape>, Items)> {
+        let (frame, version) = (job.frame(level), self.program.version(job.frame(level).version));
+        let named =
+            version.sequence.code.variables.iter().zip(&version.code.slots).filter(|(it, _)| it.shown_name().is_some());
+        named.map(move |(variable, &slot)| {
+            let items = Items::of_variable(slot, frame, job);
+            let referred = slot.refers.map(|ty| Shape { ty, len: Some(items.len()).filter(|&len| len != 1) });
+            (variable, referred.or(variable.kind.shape()), items)
+        })
+    }
+
+    fn some_items(&self, job: &Job, items: Items, which: Range<u32>) -> Vec<Value> {
+        let code = &self.program.version(job.top.version).code;
+        (which.start..which.end.min(items.len())).filter_map(|index| items.get(index, self, code, job).ok()).collect()
+    }
+
+    /// The label that a call has passed last. In a numbered sequence that is the line that it is in or is about to run.
+    pub(crate) fn last_label(&self, job: &Job, level: usize) -> Option<LabelRef> {
+        let (frame, is_past) = (job.frame(level), level < job.callers.len() || job.wait != Wait::Nothing);
+        let line = self.program.version(frame.version).code.label_over(Pc(frame.pc.saturating_sub(is_past.into())));
+        line.or(frame.last_label())
     }
 
     /// The stream from which a job waits for an answer, held or not.
@@ -145,7 +187,7 @@ impl Machine {
         let version = self.program.version(job.top.version);
         version.code.label(label).is_some_and(|(label, pc)| {
             let about_to = job.top.pc() <= pc && version.past_glue(job.top.pc()) == version.past_glue(pc);
-            job.top.last_label() == Some(label) || about_to
+            self.last_label(job, job.callers.len()) == Some(label) || about_to
         })
     }
 
@@ -157,7 +199,16 @@ impl Machine {
             stamps: [job.started, job.asked],
             state: job.state(),
             held: job.held.as_ref().map(|(_, why)| why.clone()),
-            delay: if let Wait::Delay(until) = job.wait { Some((until - clock).max(Millis::ZERO)) } else { None },
+            delay: match job.wait {
+                Wait::Delay(until) => Some((until - clock).max(Millis::ZERO)),
+                Wait::Clock(due) => Some((due - self.now.local).max(Millis::ZERO)),
+                _ => None,
+            },
+            urgency: job.urgency(),
+            awaits: self.awaited_in_words(number).map(|what| match job.wait {
+                Wait::Other(until) if until != Millis::NEVER => (what, Some((until - clock).max(Millis::ZERO))),
+                _ => (what, None),
+            }),
             question: match job.wait {
                 Wait::Answer { to, key } => Some((!key).then(|| self.answer_type(number, to))),
                 _ => None,
@@ -178,20 +229,21 @@ impl Machine {
     fn call_view(&self, job: &Job, level: usize, with_variables: bool) -> CallView {
         let (frame, clock) = (job.frame(level), job.clock(self.now.elapsed));
         let version = self.program.version(frame.version);
-        let variables = version.sequence.code.variables.iter().zip(&version.code.slots).filter(|_| with_variables);
-        let variables = variables.filter_map(|(variable, &slot)| {
-            let items = (0..slot.len.min(ITEMS_SHOWN)).map(|index| job.get(frame, slot, index));
-            Some((variable.name.clone()?, variable.kind.shape()?.len, items.collect()))
-        });
+        let variables =
+            self.variables(job, level).take_while(|_| with_variables).filter_map(|(variable, shape, items)| {
+                let (name, layout, items) =
+                    (variable.name.clone()?, variable.layout.clone(), self.some_items(job, items, 0..ITEMS_SHOWN));
+                Some(VariableView { name, shape: shape?, layout, items })
+            });
         let timeout = job.timeouts.iter().find(|timeout| timeout.level == level);
         CallView {
             version: frame.version,
             pc: frame.pc(),
-            line: match level < job.callers.len() {
+            line: match level < job.callers.len() || matches!(job.wait, Wait::Other(_)) {
                 true => version.sequence.lines.containing(Pc(frame.pc.saturating_sub(1))).1,
                 false => version.next_line(frame.pc()),
             },
-            label: frame.last_label(),
+            label: self.last_label(job, level),
             plists: self.plist_arguments(job, level).map(|(plist, row)| (plist.to_owned(), row)).collect(),
             variables: variables.collect(),
             timeout: timeout.map(|timeout| ((timeout.due - clock).max(Millis::ZERO), timeout.action)),
@@ -199,22 +251,19 @@ impl Machine {
         }
     }
 
-    /// The level, the variable and the item, from 0, that an operator means.
-    fn find_variable(&self, number: JobNo, name: &str, item: Option<i64>) -> Result<(usize, usize, u32), Fault> {
+    /// The items of the variable that an operator means, and the place of one among them.
+    fn find_variable(&self, number: JobNo, name: &str, subscripts: &[i64]) -> Result<(Items, u32), Fault> {
         let job = self.job(number)?;
-        for level in (0..=job.callers.len()).rev() {
-            let variables = &self.program.version(job.frame(level).version).sequence.code.variables;
-            let Some(index) = variables.iter().position(|variable| variable.name.as_deref() == Some(name)) else {
-                continue;
-            };
-            let problem = match (&variables[index].kind, item) {
-                (Kind::Value(shape), None) if shape.len.is_none() => return Ok((level, index, 0)),
-                (Kind::Value(shape), Some(item)) if (1..=shape.len.unwrap_or(0).into()).contains(&item) => {
-                    return Ok((level, index, item as u32 - 1));
+        let mut all = (0..=job.callers.len()).rev().flat_map(|level| self.variables(job, level));
+        if let Some((Variable { kind, layout, .. }, shape, items)) = all.find(|(it, ..)| it.shown_name() == Some(name))
+        {
+            let problem = match (shape, kind) {
+                (Some(shape), _) if let Some(place) = layout.item(shape, subscripts) => return Ok((items, place)),
+                (Some(shape @ Shape { len: Some(_), .. }), _) => {
+                    format!("{name} is an array of {}: give a subscript from {}", shape.ty, layout.bounds(shape))
                 }
-                (Kind::Value(shape), _) if shape.len.is_some() => format!("{name} is {shape}: give a subscript from 1"),
-                (Kind::Value(shape), _) => format!("{name} is a single {shape}, and takes no subscript"),
-                (Kind::Instance(plist), _) => format!("{name} stands for an instance of {plist}: name that"),
+                (_, Kind::Instance(plist)) => format!("{name} stands for an instance of {plist}: name that"),
+                _ => format!("{name} is a single {}, and takes no subscript", items.ty(self, job)),
             };
             return Err(Fault::new(ErrorCode::Subscript, problem));
         }
@@ -229,10 +278,9 @@ impl Machine {
             Register::Tag => Value::Int(job.tag),
             Register::Priv => Value::Int(job.privilege),
             Register::X(n) => job.x[*n].clone(),
-            Register::Variable(name, item) => {
-                let (level, variable, index) = self.find_variable(number, name, *item)?;
-                let frame = job.frame(level);
-                job.get(frame, self.program.version(frame.version).code.slots[variable], index)
+            Register::Variable(name, subscripts) => {
+                let (items, index) = self.find_variable(number, name, subscripts)?;
+                items.get(index, self, &self.program.version(job.top.version).code, job)?
             }
         })
     }
@@ -246,10 +294,9 @@ impl Machine {
             (Register::Error, Value::Int(value)) => self.jobs[number].error = value,
             (Register::Tag, Value::Int(value)) => self.jobs[number].tag = value,
             (Register::Priv, Value::Int(value)) => self.jobs[number].privilege = value,
-            (Register::Variable(name, item), value) => {
-                let (level, variable, index) = self.find_variable(number, name, *item)?;
-                let frame = *self.jobs[number].frame(level);
-                self.jobs[number].set(frame, self.program.version(frame.version).code.slots[variable], index, value);
+            (Register::Variable(name, subscripts), value) => {
+                let (items, index) = self.find_variable(number, name, subscripts)?;
+                items.set(index, value, self, number)?;
             }
             (_, other) => return Err(other.mismatch("INT")),
         }

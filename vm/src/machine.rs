@@ -4,10 +4,12 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
+use crate::files::Files;
 use crate::jobs::Jobs;
 use crate::jobs::set::JobSet;
 use crate::jobs::timers::Timers;
 use crate::plant::Plant;
+use crate::tasks::Tasks;
 use crate::{Cell, Column, ColumnId, Happened, JobNo, MessageKind, Millis, Now, Outbox, Program, State, TagId, Value};
 
 /// The priority of the machine's own alarms.
@@ -29,7 +31,7 @@ pub struct Machine {
     pub plant: Plant,
     pub(crate) net: crate::net::State,
     pub(crate) jobs: Jobs,
-    /// The ACTIVE jobs, less those in `woken`.
+    /// The ACTIVE jobs, less the tasks and those in `woken`.
     pub(crate) ready: JobSet,
     /// Jobs that another job has made ACTIVE in this beat. They first run in the next.
     pub(crate) woken: Vec<JobNo>,
@@ -38,6 +40,8 @@ pub struct Machine {
     /// The jobs that have checks.
     pub(crate) checking: JobSet,
     pub(crate) posted: BTreeSet<i32>,
+    pub(crate) tasks: Tasks,
+    pub(crate) files: Files,
     pub(crate) beats: u64,
     pub(crate) now: Now,
     /// The time of the last beat that a held job has sat out.
@@ -72,6 +76,8 @@ impl Machine {
             timers: Timers::default(),
             checking: JobSet::default(),
             posted: BTreeSet::new(),
+            tasks: Tasks::default(),
+            files: Files::default(),
             beats: 0,
             now: start,
             sat_out: start.elapsed,
@@ -127,17 +133,17 @@ impl Machine {
     }
 
     pub fn active_jobs(&self) -> usize {
-        self.ready.len()
+        self.ready.len() + self.tasks.runnable()
     }
 
     /// Whether any job will run again if only time passes.
     pub fn has_work(&self) -> bool {
-        !self.ready.is_empty() || self.timers.first_due().is_some()
+        !self.ready.is_empty() || self.timers.first_due().is_some() || self.has_work_for_tasks()
     }
 
-    /// Whether a tag that goes into alarm could make a job run.
-    pub fn has_checks(&self) -> bool {
-        !self.checking.is_empty()
+    /// Whether a change in a tag could make a job run.
+    pub fn watches_the_plant(&self) -> bool {
+        !self.checking.is_empty() || self.tasks.watch_the_plant()
     }
 
     pub fn column(&self, column: ColumnId) -> Option<&Column> {

@@ -3,12 +3,14 @@
 use tactus_bytecode::LabelRef;
 
 use crate::jobs::job::Job;
-use crate::{Breakpoint, CheckAction, Happened, JobNo, Machine, MessageKind, Program, Switch, TimeoutAction, Version};
+use crate::{
+    Breakpoint, CheckAction, Happened, JobNo, Machine, MessageKind, Program, Switch, TimeoutAction, Value, Version,
+};
 
 /// A label at which a call has something armed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Armed {
-    /// A timeout or a check would go there.
+    /// A timeout, a check, a RETURN or a handler would go there.
     Jump,
     /// A future hold or a breakpoint would stop there.
     Hold,
@@ -46,7 +48,14 @@ pub(crate) fn armed_labels<'a>(
         });
         future.map(|hold| &*hold.label).chain(breakpoints).filter(|label| version.code.label(label).is_some())
     });
-    let jumps = timeout.into_iter().chain(checks).map(|label| (label, Armed::Jump));
+    let variables = version.sequence.code.variables.iter().zip(&version.code.slots).filter(|(it, _)| it.holds_labels);
+    let numbers =
+        variables.flat_map(move |(_, &slot)| (0..slot.len).map(move |index| job.get(job.frame(level), slot, index)));
+    let in_variables = numbers.filter_map(|number| match number {
+        Value::Int(number @ 1..) => version.code.label(&number.to_string()).map(|(label, _)| version.label_name(label)),
+        _ => None,
+    });
+    let jumps = timeout.into_iter().chain(checks).chain(in_variables).map(|label| (label, Armed::Jump));
     jumps.chain(holds.map(|label| (label, Armed::Hold)))
 }
 
@@ -62,20 +71,26 @@ impl Machine {
         }
         let fresh = job.new_frame(switch.to, &new.code);
         for &(variable, after) in &switch.variables {
+            let (was, is) =
+                (&old.sequence.code.variables[variable.index()], &new.sequence.code.variables[after.index()]);
             let (before, after) = (old.code.slots[variable.index()], new.code.slots[after.index()]);
-            for index in 0..before.len.min(after.len) {
+            for index in 0..before.len {
+                let shapes = was.kind.shape().zip(is.kind.shape());
+                let place =
+                    shapes.map_or(Some(0), |(shape, other)| was.layout.place_in(shape, index, &is.layout, other));
+                let Some(place) = place else { continue };
                 // A NUM too large for the INT that it has become: the call stays, and loses nothing.
                 let Ok(value) = job.get(&from, before, index).converted(after.ty) else {
                     job.drop_variables(fresh);
                     if job.with_rare(|rare| rare.stuck_at.replace(new.generation)) != Some(new.generation) {
-                        let name = old.sequence.code.variables[variable.index()].name.as_deref().unwrap_or("");
+                        let name = was.name.as_deref().unwrap_or("");
                         let text =
                             format_args!("cannot move to the new {}: its {name} is too large for an INT", new.name());
                         self.say(number, MessageKind::Alarm, text);
                     }
                     return false;
                 };
-                job.set(fresh, after, index, value);
+                job.set(fresh, after, place, value);
             }
         }
         job.words.copy_within(fresh.words as usize..fresh.end as usize, from.words as usize);
@@ -88,6 +103,10 @@ impl Machine {
             {
                 *label = carried;
             }
+        }
+        if let (0, Some(_), urgency @ Some(_)) = (level, job.urgency(), new.traits().urgency) {
+            job.tasking().urgency = urgency;
+            self.reschedule(number);
         }
         self.users[from.version.index()] -= 1;
         self.users[switch.to.index()] += 1;

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use tactus_bytecode::{LabelRef, Line, Op, Pc, Reg, Sequence, Shape, SourceFile, Verified};
+use tactus_bytecode::{LabelRef, Layout, Line, Op, Pc, Reg, Sequence, Shape, SourceFile, Traits, Verified};
 
 use crate::run::threaded::Runnable;
 use crate::{Bound, ColumnId, Generation, Procedure, Row, TableId, VersionId};
@@ -28,6 +28,7 @@ pub struct Program {
     pub plists: BTreeMap<String, TableId>,
     pub procedures: Arc<BTreeMap<String, Procedure>>,
     pub circuit: Option<Arc<crate::net::Circuit>>,
+    pub routes: Arc<crate::tasks::Routes>,
     /// Those of the circuit's cells that a job may write, so that the net looks at them in every beat.
     pub(crate) shared_cells: Vec<u32>,
     /// By version, and by entry if a thread can call it: see [`Program::finished`].
@@ -42,6 +43,10 @@ impl Program {
             let version = self.versions[id.index()].as_ref()?;
             let mut runnable = version.code.runnable.clone()?;
             (runnable.version, runnable.switches) = (id, version.switch.is_some());
+            if let Some(switch) = version.switch.as_ref().filter(|_| version.traits().numbered) {
+                let labels = version.sequence.code.labels.iter().zip(&switch.at);
+                runnable.stop_at(labels.filter_map(|(label, at)| at.map(|_| Pc(label.pc))));
+            }
             Some(runnable)
         };
         let callable = self.entries.iter().map(|&id| runnable(id).filter(|_| self.version(id).code.plain)).collect();
@@ -86,6 +91,10 @@ pub struct Version {
 impl Version {
     pub fn name(&self) -> &str {
         &self.sequence.name
+    }
+
+    pub fn traits(&self) -> Traits {
+        self.sequence.code.traits
     }
 
     /// If not, it is a routine of a net.
@@ -170,6 +179,7 @@ pub struct FieldEntry {
     pub name: String,
     pub shape: Shape,
     pub column: ColumnId,
+    pub layout: Layout,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

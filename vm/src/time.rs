@@ -11,6 +11,8 @@ pub struct Millis(pub i64);
 
 impl Millis {
     pub const ZERO: Millis = Millis(0);
+    pub(crate) const DAY: Millis = Millis(86_400_000);
+    pub(crate) const NEVER: Millis = Millis(i64::MAX);
 
     /// To the nearest millisecond, and never below zero. `None` for NaN.
     pub fn from_seconds(seconds: f64) -> Option<Millis> {

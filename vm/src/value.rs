@@ -4,13 +4,13 @@ use std::fmt;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use tactus_bytecode::{Const, Real, Type, limits};
+use tactus_bytecode::{Const, Double, Real, Type, limits};
 
 use crate::plant::TagNames;
 use crate::{ErrorCode, Fault, TagId};
 
 /// A MESS value. A copy shares the text, so passing one about allocates nothing.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Text(Option<Arc<String>>);
 
 impl From<&str> for Text {
@@ -35,6 +35,7 @@ pub enum Value {
     Tag(Option<TagId>),
     Text(Text),
     Long(i64),
+    Double(f64),
 }
 
 impl Default for Value {
@@ -52,6 +53,7 @@ impl Value {
             Value::Tag(_) => Type::Tag,
             Value::Text(_) => Type::Text,
             Value::Long(_) => Type::Long,
+            Value::Double(_) => Type::Double,
         }
     }
 
@@ -70,6 +72,7 @@ impl Value {
             Const::Int(bits) if ty == Type::Bits => Value::Bits(*bits as u32),
             Const::Int(value) => Value::Int(*value),
             Const::Long(value) => Value::Long(*value),
+            Const::Double(value) => Value::Double(value.0),
             Const::Num(value) => Value::Num(value.0),
             Const::Text(text) => Value::Text(text.as_str().into()),
             Const::Tag(key) => Value::Tag(tags.find(key)),
@@ -86,6 +89,7 @@ impl Value {
             (Type::Tag, _) | (Type::Any, 3) => Value::Tag(low.checked_sub(1).map(TagId)),
             (Type::Text, _) => Value::Text(Text::default()),
             (Type::Long, _) => Value::Long(word as i64),
+            (Type::Double, _) => Value::Double(f64::from_bits(word)),
             (Type::Int | Type::Any | Type::Time, _) => Value::Int(low as i32),
         }
     }
@@ -94,6 +98,7 @@ impl Value {
     pub(crate) fn plain_word(ty: Type, word: u64, tags: &TagNames) -> u64 {
         match Value::from_word(ty, word) {
             _ if ty == Type::Time => word,
+            Value::Double(value) if !value.is_finite() => 0,
             Value::Tag(tag) => Value::Tag(tag.filter(|tag| tag.index() < tags.specs.len())).word(ty),
             value => value.word(ty),
         }
@@ -109,6 +114,7 @@ impl Value {
             Value::Tag(tag) => (3, tag.map_or(0, |tag| tag.0 + 1)),
             Value::Text(_) => (0, 0),
             Value::Long(value) => return *value as u64,
+            Value::Double(value) => return value.to_bits(),
         };
         if ty == Type::Any { kind << 32 | u64::from(low) } else { low.into() }
     }
@@ -131,17 +137,20 @@ impl Value {
                 Real(value).rounded().map(Value::Int).ok_or_else(|| Fault::too_large(value))
             }
             (Type::Bits, Value::Int(value)) => Ok(Value::Bits(value as u32)),
-            (Type::Any, value @ (Value::Text(_) | Value::Long(_))) => Err(value.mismatch("a number, BITS or a tag")),
+            (Type::Any, value @ (Value::Text(_) | Value::Long(_) | Value::Double(_))) => {
+                Err(value.mismatch("a number, BITS or a tag"))
+            }
             (_, value) if ty == value.ty() || ty == Type::Any => Ok(value),
             (_, value) => Err(value.mismatch(&ty.to_string())),
         }
     }
 
-    /// An INT or a NUM, exactly.
+    /// An INT, a NUM or a DOUBLE, exactly.
     pub fn number(&self) -> Result<f64, Fault> {
         match self {
             Value::Int(value) => Ok((*value).into()),
             Value::Num(value) => Ok((*value).into()),
+            Value::Double(value) => Ok(*value),
             other => Err(other.mismatch("INT or NUM")),
         }
     }
@@ -161,6 +170,10 @@ impl Value {
             Type::Num => {
                 let number = text.parse::<f32>().ok().filter(|number| number.is_finite());
                 (number.map(Value::Num), "a NUM: a number, such as 12 or 0.5")
+            }
+            Type::Double => {
+                let number = text.parse::<f64>().ok().filter(|number| number.is_finite());
+                (number.map(Value::Double), "a DOUBLE: a number, such as 12 or 0.5")
             }
             Type::Tag => (tags.find(text).map(|tag| Value::Tag(Some(tag))), "a tag of this plant"),
             Type::Text if typed.len() > limits::TEXT_BYTES => {
@@ -191,6 +204,7 @@ impl Value {
             Value::Num(value) => write!(f, "{}", Real(*value)),
             Value::Bits(bits) => write!(f, "{bits}"),
             Value::Long(value) => write!(f, "{value}"),
+            Value::Double(value) => write!(f, "{}", Double(*value)),
             Value::Tag(tag) => f.write_str(tag.map_or("none", |tag| tags.name(tag))),
             Value::Text(text) => f.write_str(text),
         })

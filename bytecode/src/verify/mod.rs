@@ -4,6 +4,7 @@
 //! - every operand has the type that its instruction wants, and every call the arguments of its signature;
 //! - the last instruction of a sequence does not run on into nothing;
 //! - a phase ends or uses up its budget: only instructions that do one or the other jump backwards;
+//! - a reference is made from a variable or a field of its type, and goes only to a call;
 //! - a net's routines call only each other, and neither wait nor reach a job or a tag;
 //! - the sizes are within [`limits`], and names are plain text.
 
@@ -14,6 +15,7 @@ use std::collections::BTreeSet;
 use std::ops::Deref;
 use std::sync::Arc;
 
+use crate::ports::Shared;
 use crate::{Const, Kind, LabelRef, Module, Op, Plist, Sequence, Shape, Type, envelope, limits};
 
 /// Why a module cannot be used.
@@ -104,7 +106,23 @@ fn check_module(module: &Module) -> Checked {
             .and_then(|()| check_instructions(module, sequence))
             .map_err(|why| format!("sequence {}: {why}", sequence.name))?;
     }
+    check_ports(module)?;
     module.net.iter().try_for_each(|net| net::check(module, net).map_err(|why| format!("its net: {why}")))
+}
+
+fn check_ports(module: &Module) -> Checked {
+    let is_task = |name: &String| {
+        module
+            .sequences
+            .iter()
+            .any(|it| it.name == *name && it.code.parameters == 0 && it.code.traits.urgency.is_some())
+    };
+    require(module.starts.iter().all(is_task), "it starts a task that it lacks")?;
+    check_names(module.ports.sources.iter().map(|source| &source.event), "process event")?;
+    check_names(module.ports.shared.iter().map(|shared| &shared.name), "data port")?;
+    let elements = |bounds: &[u32]| bounds.iter().try_fold(1, |all: u32, high| all.checked_mul(high.checked_add(1)?));
+    let fits = |shared: &Shared| elements(&shared.bounds).is_some_and(|elements| elements <= limits::ARRAY_ITEMS);
+    require(module.ports.shared.iter().all(fits), "a data port has too many elements")
 }
 
 fn check_shape(shape: Shape) -> Checked {
@@ -122,6 +140,7 @@ fn check_const(value: &Const, ty: Type) -> Checked {
     match value {
         Const::Text(text) => check_text(text),
         Const::Tag(key) => check_names([key], "tag"),
+        Const::Double(value) => require(value.0.is_finite(), "a DOUBLE is not finite"),
         Const::Int(_) | Const::Num(_) | Const::Long(_) => Ok(()),
     }
 }
@@ -136,6 +155,7 @@ fn check_plist(plist: &Plist) -> Checked {
     check_names(plist.fields.iter().map(|field| &field.name), "field")?;
     for field in &plist.fields {
         check_declared_shape(field.shape)?;
+        require(field.layout.fits(field.shape), "an array's dimensions do not fit its length")?;
         for (instance, runs) in &field.initial {
             require(plist.instances.contains_key(instance), "it has data for an instance that it lacks")?;
             let mut end = 0;
@@ -154,6 +174,7 @@ fn check_kind(module: &Module, kind: &Kind, declared: bool) -> Checked {
     match kind {
         Kind::Value(shape) if declared => check_declared_shape(*shape),
         Kind::Value(shape) => check_shape(*shape),
+        Kind::Reference(ty) => check_declared_shape(Shape::scalar(*ty)),
         Kind::Instance(plist) => require(module.plists.contains_key(plist), "it names a PLIST that is not declared"),
     }
 }
@@ -168,6 +189,9 @@ fn check_tables(module: &Module, declared: &BTreeSet<(&str, &str, Shape)>, seque
         check_kind(module, &variable.kind, variable.name.is_some() || index < code.parameters as usize)?;
         let shape = variable.kind.shape();
         items += u64::from(shape.map_or(1, Shape::items));
+        let plain = shape.unwrap_or(Shape::scalar(Type::Long));
+        require(variable.layout.fits(plain), "an array's dimensions do not fit its length")?;
+        require(!variable.holds_labels || plain.ty == Type::Int, "only an INT can hold a label")?;
         require(variable.initial.len() <= shape.map_or(0, Shape::items) as usize, "too many initial values")?;
         for (value, shape) in variable.initial.iter().zip(shape.into_iter().cycle()) {
             check_const(value, shape.ty)?;
@@ -200,10 +224,14 @@ fn check_instructions(module: &Module, sequence: &Sequence) -> Checked {
         operands::check(code, pc, op)
             .map_err(|why| format!("instruction {pc} ({}): {why}", op.opcode().spec().name))?;
     }
+    let mut places = BTreeSet::new();
     for (index, label) in code.labels.iter().enumerate() {
         let wanted = Op::Label { label: LabelRef(index as u32) };
-        require(code.ops.get(label.pc as usize) == Some(&wanted), "a label is not where its table says")?;
+        let may_be_bare = |op: &Op| code.traits.numbered && !matches!(op, Op::Label { .. });
+        let is_there = code.ops.get(label.pc as usize).is_some_and(|op| *op == wanted || may_be_bare(op));
+        require(is_there && places.insert(label.pc), "a label is not where its table says")?;
     }
+    require(code.ops.iter().filter(|op| matches!(op, Op::Catch { .. })).count() < 2, "it has more than one Catch")?;
     let starts = || lines.statements.iter().map(|(pc, _)| *pc as usize);
     require(starts().is_sorted_by(|a, b| a < b), "its statements are out of order")?;
     require(starts().next_back().is_some_and(|pc| pc < code.ops.len()), "its statements do not match its code")?;

@@ -29,6 +29,7 @@ pub(super) fn check(module: &Module, net: &Net) -> Checked {
     require(net.nodes.len() <= limits::NET_NODES, "it has too many nodes")?;
     let own: BTreeSet<&String> = module.sequences.iter().map(|sequence| &sequence.name).collect();
     for code in module.sequences.iter().map(|sequence| &sequence.code) {
+        require(code.traits == Default::default(), "a routine has traits that are only for a job")?;
         require(code.ops.iter().all(needs_no_job), "a routine has an instruction that is only for a job")?;
         require(code.callees.iter().all(|callee| own.contains(&callee.name)), "a routine calls another module")?;
     }

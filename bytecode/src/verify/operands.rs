@@ -1,10 +1,10 @@
 //! Checks the operands of one instruction against their kinds, and against each other.
 
 use super::{Checked, require};
-use crate::{Arg, Code, FieldRef, FieldUse, Kind, Op, Operand, OperandKind, Shape, Signature, Type};
+use crate::{Arg, Code, FieldRef, FieldUse, Kind, Op, Operand, OperandKind, Reg, Shape, Signature, Type};
 
 pub(super) fn check(code: &Code, pc: usize, op: &Op) -> Checked {
-    let mut check = Check { code, pc, word: None, plist: None, indexed: None, callee: None };
+    let mut check = Check { code, pc, word: None, plist: None, indexed: None, callee: None, referred: None };
     for (kind, operand) in op.kinds_and_operands() {
         match operand {
             Operand::Index(index) => check.index(kind, index as usize)?,
@@ -17,6 +17,20 @@ pub(super) fn check(code: &Code, pc: usize, op: &Op) -> Checked {
     match op {
         Op::Label { label } => require(code.labels[label.index()].pc as usize == pc, "its table puts it elsewhere"),
         Op::Repeated { code, .. } => require(char::from_u32(*code).is_some(), "there is no such character"),
+        Op::Refer { to, array, .. } | Op::Share { to, port: array, .. } => {
+            // A parameter is carried over to a new version, where the call's own variables lie elsewhere.
+            require(u32::from(to.0) >= code.parameters, "it changes a parameter that is a reference")?;
+            require(check.referred == Some(check.span(*array)?), "its types differ")
+        }
+        Op::GetVia { .. } | Op::SetVia { .. } => {
+            require(check.word.zip(check.referred).is_some_and(|(a, b)| a.stored_like(b)), "its types differ")
+        }
+        Op::Copy { to, from, .. } => require(check.span(*to)? == check.span(*from)?, "its types differ"),
+        Op::Activate { with, .. } => require(with.is_empty(), "a task takes no arguments"),
+        Op::Start { .. } | Op::StartFree { .. } => {
+            let mut parameters = check.callee.iter().flat_map(|callee| &callee.parameters);
+            require(!parameters.any(|kind| matches!(kind, Kind::Reference(_))), "a reference cannot go to another job")
+        }
         Op::Write { priority, .. } => require(*priority <= 9, "there is no such priority"),
         _ => Ok(()),
     }
@@ -31,6 +45,7 @@ struct Check<'a> {
     /// A field or array whose length has not been given yet.
     indexed: Option<Shape>,
     callee: Option<&'a Signature>,
+    referred: Option<Type>,
 }
 
 fn entry<'a, T>(table: &'a [T], index: usize, what: &str) -> Checked<&'a T> {
@@ -43,7 +58,7 @@ impl<'a> Check<'a> {
     }
 
     fn shape(&self, index: usize) -> Checked<Shape> {
-        self.variable(index)?.shape().ok_or_else(|| "an instance is used as a value".to_owned())
+        self.variable(index)?.shape().ok_or_else(|| "an instance or a reference is used as a value".to_owned())
     }
 
     fn register(&self, index: usize) -> Checked<Type> {
@@ -55,7 +70,7 @@ impl<'a> Check<'a> {
     fn instance(&self, index: usize) -> Checked<&'a str> {
         match self.variable(index)? {
             Kind::Instance(plist) => Ok(plist),
-            Kind::Value(_) => Err("a value is used as an instance".to_owned()),
+            _ => Err("a value is used as an instance".to_owned()),
         }
     }
 
@@ -74,6 +89,11 @@ impl<'a> Check<'a> {
             OperandKind::Int => require(self.register(index)?.is_whole(), WRONG_TYPE),
             OperandKind::Num => require(self.register(index)? == Type::Num, WRONG_TYPE),
             OperandKind::Long => require(self.register(index)? == Type::Long, WRONG_TYPE),
+            OperandKind::Double => require(self.register(index)? == Type::Double, WRONG_TYPE),
+            OperandKind::Reference => {
+                self.referred = self.reference(Arg::Var(Reg(index as u16)));
+                require(self.referred.is_some(), WRONG_TYPE)
+            }
             OperandKind::Time => require(self.register(index)? == Type::Time, WRONG_TYPE),
             OperandKind::Word => self.same_word(self.register(index)?),
             OperandKind::Instance => self.same_plist(self.instance(index)?),
@@ -126,8 +146,23 @@ impl<'a> Check<'a> {
         Ok(Shape::scalar(ty))
     }
 
+    /// The type that it refers to, if it is a reference.
+    fn reference(&self, arg: Arg) -> Option<Type> {
+        let Arg::Var(reg) = arg else { return None };
+        if let Ok(Kind::Reference(ty)) = self.variable(reg.index()) { Some(*ty) } else { None }
+    }
+
+    /// The type of its items.
+    fn span(&self, arg: Arg) -> Checked<Type> {
+        self.reference(arg).map_or_else(|| self.arg_shape(arg).map(|shape| shape.ty), Ok)
+    }
+
     fn arg(&self, kind: OperandKind, arg: Arg) -> Checked {
         use OperandKind as K;
+        let kind = if kind == K::SpanList { K::Span } else { kind };
+        if kind == K::Span && self.reference(arg).is_some() {
+            return Ok(());
+        }
         let Shape { ty, len } = self.arg_shape(arg)?;
         require(len.is_none() || matches!(kind, K::Span | K::TagList | K::BitList), "an array is used as a value")?;
         let stored = matches!(arg, Arg::Var(_) | Arg::Field(..) | Arg::Fixed(..));
@@ -137,7 +172,7 @@ impl<'a> Check<'a> {
             K::Span => stored,
             _ if ty == Type::Any => true,
             K::Whole | K::WholeList | K::Bits => ty.is_whole(),
-            K::Number => ty.is_number(),
+            K::Number => ty.is_number() || ty == Type::Double,
             K::Tag | K::TagList => ty == Type::Tag,
             K::Text | K::TextList => ty == Type::Text,
             K::Name => matches!(ty, Type::Int | Type::Text),
@@ -156,6 +191,7 @@ impl<'a> Check<'a> {
             let fits = match (parameter, arg) {
                 (Kind::Instance(plist), Arg::Var(reg)) => self.instance(reg.index())? == plist,
                 (Kind::Instance(_), _) => false,
+                (Kind::Reference(ty), _) => self.reference(arg) == Some(*ty),
                 (Kind::Value(wanted), _) => {
                     let given = self.arg_shape(arg)?;
                     given.ty.stored_like(wanted.ty) && given.len == wanted.len

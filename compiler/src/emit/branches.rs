@@ -46,6 +46,10 @@ impl Emitter {
                 self.compare_ints(a, if when { how } else { how.negated() }, b, to)
             }
             (Type::Num, Type::Num) if !how.is_equality() => self.compare_nums(a, how, b, when, to),
+            (Type::Double, Type::Double) => {
+                let how = if when { how } else { how.negated() };
+                Op::JumpDouble { a: self.register(a), how, b: self.register(b), to }
+            }
             _ => Op::JumpIf { a: self.arg(a), how, b: self.arg(b), when, to },
         }
     }

@@ -18,7 +18,7 @@ use crate::optimise::fold;
 
 /// Fails only when the routine is too large for one sequence.
 pub(crate) fn emit(routine: Routine, optimise: Optimise) -> Result<Sequence, String> {
-    let Routine { name, number, parameters, variables, labels, marks, body, .. } = routine;
+    let Routine { name, number, traits, parameters, variables, labels, marks, body, .. } = routine;
     let mut emitter = Emitter {
         optimise: optimise == Optimise::Yes,
         variables,
@@ -45,6 +45,9 @@ pub(crate) fn emit(routine: Routine, optimise: Optimise) -> Result<Sequence, Str
     let mut lines = Lines { statements: Vec::new(), labels: labels.iter().map(|label| label.line).collect() };
     let mut labels: Vec<Label> =
         labels.into_iter().map(|label| Label { name: label.name, pc: 0, switch_point: label.switch_point }).collect();
+    if optimise == Optimise::Yes && traits.numbered {
+        flow::bare_labels(&mut code, |label, pc| labels[label.index()].pc = pc);
+    }
     let mut ops = Vec::with_capacity(code.len());
     for (pc, Emitted { op, starts }) in (0..).zip(code) {
         lines.statements.extend(starts.map(|line| (pc, line)));
@@ -64,6 +67,7 @@ pub(crate) fn emit(routine: Routine, optimise: Optimise) -> Result<Sequence, Str
         fields: fields.entries,
         instances: instances.entries,
         callees: callees.entries,
+        traits,
     };
     Ok(Sequence { name, number, code, lines })
 }
@@ -101,6 +105,8 @@ struct Emitter {
     marks: Vec<u32>,
     variables: Vec<Variable>,
     temporaries: Temporaries,
+    /// The variables that hold constants of 64 bits, by their types and bits.
+    pool: HashMap<(Type, u64), Reg>,
     texts: Table<String>,
     tags: Table<String>,
     plists: Table<String>,
@@ -164,6 +170,10 @@ impl Emitter {
             }
             Step::Do(opcode, inputs) => this.instruction(*opcode, None, inputs),
         });
+        // A handler may go back to the instruction that faulted, whose operands must be as they were.
+        if let Step::Do(Opcode::Catch, _) = step {
+            self.temporaries = Temporaries::default();
+        }
     }
 
     /// Emits an instruction whose operands are `result`, if there is one, and then `inputs`.
@@ -193,6 +203,7 @@ impl Emitter {
                     let arguments = arguments.iter().map(|argument| match argument {
                         Argument::Value(value) => self.arg(value),
                         Argument::Instance(instance) => Arg::Var(self.instance_register(instance)),
+                        Argument::Reference(var) => Arg::Var(reg(*var)),
                     });
                     Operand::List(arguments.collect())
                 }

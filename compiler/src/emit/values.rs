@@ -1,6 +1,8 @@
 //! Emits expressions, loads and stores, choosing the shortest instruction for each.
 
-use tactus_bytecode::{Arg, Arithmetic, ArrayRef, Const, FieldRef, FixedRef, Kind, Op, PlistRef, Real, Reg, Type};
+use tactus_bytecode::{
+    Arg, Arithmetic, ArrayRef, Const, FieldRef, FixedRef, Kind, Op, PlistRef, Real, Reg, Shape, Type, Variable,
+};
 
 use super::{Emitter, reg};
 use crate::ir::{Expr, Instance, Place};
@@ -35,6 +37,7 @@ impl Emitter {
     pub(super) fn register(&mut self, value: &Expr) -> Reg {
         match value {
             Expr::Load(Place::Var(var, _)) if self.optimise => reg(*var),
+            Expr::Const(value) if value.ty().is_wide() => self.pooled(value),
             Expr::Convert(ty, from) if self.optimise && ty.stored_like(from.ty()) => self.register(from),
             _ => {
                 let to = self.scalar(value.ty());
@@ -68,8 +71,22 @@ impl Emitter {
             Const::Num(value) => Arg::Num(*value),
             Const::Text(text) => Arg::Text(self.texts.index(text)),
             Const::Tag(key) => Arg::Tag(self.tags.index(key)),
-            Const::Long(_) => unreachable!("a front end makes a LONG from INTs"),
+            Const::Long(_) | Const::Double(_) => Arg::Var(self.pooled(value)),
         }
+    }
+
+    /// No instruction has the room for a constant of 64 bits, so it is in a variable that is never written.
+    fn pooled(&mut self, value: &Const) -> Reg {
+        let bits = match *value {
+            Const::Long(value) => value as u64,
+            Const::Double(value) => value.0.to_bits(),
+            _ => unreachable!("a narrower constant is an operand"),
+        };
+        *self.pool.entry((value.ty(), bits)).or_insert_with(|| {
+            let kind = Kind::Value(Shape::scalar(value.ty()));
+            self.variables.push(Variable { initial: vec![value.clone()], ..Variable::new(None, kind) });
+            Reg((self.variables.len() - 1) as u16)
+        })
     }
 
     /// The place as an operand. An item of an array cannot be one.
@@ -125,6 +142,10 @@ impl Emitter {
         self.scoped(|this| match value {
             Expr::Const(Const::Int(k)) => this.push(Op::LoadInt { to, k: *k }),
             Expr::Const(Const::Num(k)) => this.push(Op::LoadNum { to, k: *k }),
+            Expr::Const(value) if value.ty().is_wide() => {
+                let from = this.pooled(value);
+                this.push(Op::Move { to, from });
+            }
             Expr::Const(value) => {
                 let from = this.constant(value);
                 this.push(Op::Assign { to: Arg::Var(to), from });
@@ -139,6 +160,8 @@ impl Emitter {
     fn convert(&mut self, to: Reg, ty: Type, from: &Expr) {
         let op = match (ty, from.ty()) {
             (Type::Num, Type::Int) => Op::IntToNum { to, from: self.register(from) },
+            (Type::Double, Type::Int) => Op::IntToDouble { to, from: self.register(from) },
+            (Type::Int, Type::Double) => Op::Nearest { to, from: self.register(from) },
             (Type::Int, Type::Num) => Op::NumToInt { to, from: self.register(from) },
             (Type::Bits, Type::Int) if matches!(from, Expr::Const(_)) => return self.compute(to, from),
             (Type::Bits, Type::Int) => Op::Move { to, from: self.register(from) },
@@ -188,7 +211,7 @@ impl Emitter {
             (Sub, &Const::Num(k)) => Op::AddNumK { to, a: self.register(other), k: Real(-k.0) },
             (Mul, &Const::Num(k)) => Op::MulNumK { to, a: self.register(other), k },
             (Div, &Const::Num(k)) => Op::DivNumK { to, a: self.register(other), k },
-            (_, Const::Text(_) | Const::Tag(_) | Const::Long(_)) => return None,
+            (_, Const::Text(_) | Const::Tag(_) | Const::Long(_) | Const::Double(_)) => return None,
         })
     }
 

@@ -2,7 +2,7 @@
 //!
 //! A jump that is a statement of its own, such as a GOTO, stays: a breakpoint may be set on it.
 
-use tactus_bytecode::{Form, Line, Op, Pc};
+use tactus_bytecode::{Form, LabelRef, Line, Op, Pc};
 
 /// An instruction, and the statement that it starts if it starts one.
 pub(crate) struct Emitted {
@@ -64,9 +64,9 @@ fn shorten_jump(code: &mut [Emitted], pc: usize) {
 
 fn remove_unused(code: &mut Vec<Emitted>) {
     let mut keep = vec![false; code.len()];
-    // Any label can be reached by DIVERT, STEPON or a timeout.
+    // Any label can be reached by DIVERT, STEPON or a timeout, and a Catch by a fault.
     let mut pending: Vec<usize> =
-        (0..code.len()).filter(|&pc| pc == 0 || matches!(code[pc].op, Op::Label { .. })).collect();
+        (0..code.len()).filter(|&pc| pc == 0 || matches!(code[pc].op, Op::Label { .. } | Op::Catch { .. })).collect();
     while let Some(pc) = pending.pop() {
         if !std::mem::replace(&mut keep[pc], true) {
             pending.extend(code[pc].op.target().map(Pc::index));
@@ -81,9 +81,30 @@ fn remove_unused(code: &mut Vec<Emitted>) {
             next_kept = pc;
         }
     }
+    retain(code, keep);
+}
+
+/// Gives where each instruction has moved to. One that is gone counts as the next that is kept.
+fn retain(code: &mut Vec<Emitted>, keep: Vec<bool>) -> Vec<u32> {
     let moved: Vec<u32> =
         keep.iter().scan(0, |kept, &keep| Some(std::mem::replace(kept, *kept + u32::from(keep)))).collect();
     let mut keep = keep.into_iter();
     code.retain(|_| keep.next() == Some(true));
     code.iter_mut().for_each(|emitted| retarget(&mut emitted.op, |to| moved[to as usize]));
+    moved
+}
+
+/// For a numbered sequence: removes each `Label` whose next instruction can be reached only through it, and tells
+/// `bare` where that instruction is.
+pub(crate) fn bare_labels(code: &mut Vec<Emitted>, mut bare: impl FnMut(LabelRef, u32)) {
+    let mut is_target = vec![false; code.len()];
+    code.iter().filter_map(|emitted| emitted.op.target()).for_each(|to| is_target[to.index()] = true);
+    let needless = |pc: usize| match (&code[pc], code.get(pc + 1).map(|next| &next.op)) {
+        (_, None | Some(Op::Label { .. } | Op::Catch { .. })) => None,
+        (&Emitted { op: Op::Label { label }, starts: None }, _) => (!is_target[pc + 1]).then_some(label),
+        _ => None,
+    };
+    let labels: Vec<Option<LabelRef>> = (0..code.len()).map(needless).collect();
+    let moved = retain(code, labels.iter().map(Option::is_none).collect());
+    labels.into_iter().zip(moved).for_each(|(label, pc)| label.into_iter().for_each(|label| bare(label, pc)));
 }

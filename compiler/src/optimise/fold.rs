@@ -1,6 +1,6 @@
 //! Works out what is known before the program runs. What would fault is left to fault.
 
-use tactus_bytecode::{Const, Opcode, Real, Type};
+use tactus_bytecode::{Const, DoubleOperation, Opcode, OperandType, Real, Type, nearest_whole};
 
 use crate::ir::{Argument, Cond, Expr, Input, Instance, Place, Step};
 
@@ -36,6 +36,7 @@ fn inputs(inputs: &mut [Input]) {
             Input::Call(_, arguments) => arguments.iter_mut().for_each(|argument| match argument {
                 Argument::Value(value) => fold(value),
                 Argument::Instance(at) => instance(at),
+                Argument::Reference(_) => {}
             }),
             Input::To(_) | Input::Raw(_) => {}
         }
@@ -79,6 +80,8 @@ fn fold(expr: &mut Expr) {
             fold(from);
             match (*ty, &**from) {
                 (Type::Num, Expr::Const(Const::Int(value))) => Some(Expr::num(*value as f32)),
+                (Type::Double, Expr::Const(Const::Int(value))) => Some(Expr::double((*value).into())),
+                (Type::Int, Expr::Const(Const::Double(value))) => whole(value.0).map(Expr::int),
                 (Type::Int, Expr::Const(Const::Num(value))) => value.rounded().map(Expr::int),
                 _ => None,
             }
@@ -87,6 +90,8 @@ fn fold(expr: &mut Expr) {
             inputs(operands);
             match (*opcode, &operands[..]) {
                 (Opcode::Pack, [Input::List(bits)]) => packed(bits).map(|word| Expr::int(word).converted(Type::Bits)),
+                (Opcode::OnDoubles, [how, a, b]) => on_doubles(how, a, b).map(Expr::double),
+                (Opcode::Subscript, [i, low, len]) => place_among(i, low, len).map(Expr::int),
                 _ => None,
             }
         }
@@ -94,6 +99,29 @@ fn fold(expr: &mut Expr) {
     if let Some(known) = known {
         *expr = known;
     }
+}
+
+fn raw<T: OperandType>(input: &Input) -> Option<T> {
+    if let Input::Raw(operand) = input { T::from_operand(operand.clone()) } else { None }
+}
+
+fn double(input: &Input) -> Option<f64> {
+    if let Input::Value(Expr::Const(Const::Double(value))) = input { Some(value.0) } else { None }
+}
+
+fn whole(value: f64) -> Option<i32> {
+    Some(nearest_whole(value)).filter(|&whole| f64::from(whole as i32) == whole).map(|whole| whole as i32)
+}
+
+/// Only the four operations whose results are the same on every machine.
+fn on_doubles(how: &Input, a: &Input, b: &Input) -> Option<f64> {
+    let how = raw(how).filter(|&how: &DoubleOperation| how <= DoubleOperation::Div)?;
+    Some(how.apply(double(a)?, double(b)?)).filter(|result| result.is_finite())
+}
+
+fn place_among(i: &Input, low: &Input, len: &Input) -> Option<i32> {
+    let place = u32::try_from(whole(double(i)?)?.checked_sub(raw(low)?)?).ok()?;
+    (place < raw(len)?).then_some(place as i32 + 1)
 }
 
 fn packed(bits: &[Expr]) -> Option<i32> {

@@ -48,6 +48,8 @@ export interface Question {
 }
 
 export interface JobSummary {
+  /** Only a task has one. */
+  urgency: number | null;
   job: number;
   id: number;
   state: "ACTIVE" | "DELAYED" | "HELD" | "WAITING";
@@ -70,6 +72,9 @@ export interface Jobs {
 /** Of each array that is given only in part. */
 export type Lengths = Record<string, number>;
 
+/** Of each array that is not simply numbered from 1: the lowest and highest of each subscript. */
+export type Bounds = Record<string, [number, number][]>;
+
 export interface Call {
   sequence: string;
   version: number;
@@ -82,6 +87,7 @@ export interface Call {
   timeout: string | null;
   variables: Record<string, Value>;
   lengths: Lengths;
+  bounds: Bounds;
 }
 
 export type Breakpoint = { label: string } | { file: string; line: number; version?: number } | { lost: string };
@@ -97,6 +103,7 @@ export interface Job extends JobSummary {
   data: Record<string, Value>;
   registers: Record<string, Value>;
   lengths: Lengths;
+  bounds: Bounds;
   armed: string[];
   changed: Change[] | null;
 }

@@ -3,7 +3,7 @@
 import type { JSX } from "preact";
 import { word } from "../api/command";
 import { useFollow } from "../api/hooks";
-import type { Call, Change, Job, Lengths, Tags, Value } from "../api/replies";
+import type { Bounds, Call, Change, Job, Lengths, Tags, Value } from "../api/replies";
 import { baseName, duration, shown } from "../format";
 import { Action } from "../parts/Action";
 import { Pairs, Panel, Problem, Quiet } from "../parts/layout";
@@ -14,11 +14,15 @@ import { TagValue } from "../plant/TagValue";
 import { href } from "../route";
 
 /** An array that is not whole says so first, where no lack of room can hide it. */
-function pairs(values: Record<string, Value>, lengths: Lengths = {}): [string, JSX.Element][] {
+function pairs(values: Record<string, Value>, lengths: Lengths = {}, bounds: Bounds = {}): [string, JSX.Element][] {
   return Object.entries(values).map(([name, value]) => {
     const length = Array.isArray(value) && lengths[name];
     const part = length ? `, first ${value.length} of ${length.toLocaleString("en")}` : "";
-    return [name + part, <Text key={name} of={shown(value) + (length ? ", …" : "")} />];
+    const subscripts = bounds[name]?.map(([low, high]) => `${low} to ${high}`).join(", ");
+    return [
+      (subscripts ? `${name}(${subscripts})` : name) + part,
+      <Text key={name} of={shown(value) + (length ? ", …" : "")} />,
+    ];
   });
 }
 
@@ -43,7 +47,7 @@ export function Calls({ job, show }: { job: Job; show: (call: Call) => void }): 
         {call.old && <Mark kind="plain">{`OLD: version ${call.version}`}</Mark>}
         <span class="faint live">{`${baseName(call.file)}:${call.line}`}</span>
       </button>
-      <Pairs pairs={pairs(call.variables, call.lengths)} />
+      <Pairs pairs={pairs(call.variables, call.lengths, call.bounds)} />
     </li>
   ));
   return (
@@ -103,7 +107,12 @@ export function JobTags({ names }: { names: string[] }): JSX.Element | null {
 export function Values({ job }: { job: Job }): JSX.Element {
   return (
     <Panel title="Data and registers">
-      <Pairs pairs={[...pairs(job.data, job.lengths), ...pairs(job.registers)]} />
+      <Pairs
+        pairs={[
+          ...pairs(job.data, job.lengths, job.bounds),
+          ...pairs(job.urgency === null ? job.registers : { Urgency: job.urgency }),
+        ]}
+      />
     </Panel>
   );
 }

@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use serde_json::{Value as Json, json};
+use tactus_bytecode::{Layout, Shape};
 use tactus_loader::Live;
 use tactus_vm::plant::{Tag, TagKind, TagNames};
-use tactus_vm::{JobView, Value};
+use tactus_vm::{JobView, Value, VariableView};
 
 use super::job::registers;
 use super::scope::Scope;
@@ -19,11 +20,8 @@ const MOST_ITEMS: usize = 1_000_000;
 /// Of one array, so many changes are listed.
 const MOST_LISTED: usize = 32;
 
-/// The call that has it, if it is a variable, and its name.
-type Key = (Option<(usize, String)>, String);
-
-/// Each with its length if it is an array, and its items.
-pub(super) struct Values(Vec<(Key, Option<u32>, Vec<Value>)>);
+/// Each with the call that has it, if it is a variable.
+pub(super) struct Values(Vec<(Option<(usize, String)>, VariableView)>);
 
 #[derive(Default)]
 pub(super) struct Changes {
@@ -50,26 +48,31 @@ impl Changes {
         listed.chain(self.notes.iter().map(|note| json!({ "note": note }))).collect()
     }
 
-    fn compare(&mut self, name: &str, len: Option<u32>, old: &[Value], new: &[Value], names: &TagNames) {
+    fn compare(
+        &mut self,
+        old: &[Value],
+        VariableView { name, shape, layout, items: new }: &VariableView,
+        names: &TagNames,
+    ) {
         let shown = |value: &Value| value.shown(names).to_string();
-        let both = (1..).zip(old.iter().zip(new));
+        let both = (0..).zip(old.iter().zip(new));
         let mut differing =
             both.filter(|(_, (old, new))| old != new && (old.ty() != new.ty() || shown(old) != shown(new)));
         self.listed.extend(differing.by_ref().take(MOST_LISTED).map(|(item, (old, new)): (u32, _)| {
-            let name = len.map_or_else(|| name.to_owned(), |_| format!("{name}({item})"));
+            let name = layout.item_name(name, *shape, item);
             (name, Reading::of(old.clone(), names), Reading::of(new.clone(), names))
         }));
         let (more, compared) = (differing.count(), old.len().min(new.len()));
         self.notes.extend((more > 0).then(|| format!("and {more} more of {name}")));
-        let is_cut = len.is_some_and(|len| compared < len as usize);
+        let is_cut = shape.len.is_some_and(|len| compared < len as usize);
         self.notes.extend(is_cut.then(|| format!("{name} was compared only up to item {compared}")));
     }
 
     pub fn between(old: &Values, new: &Values, names: &TagNames) -> Changes {
-        let mut old: BTreeMap<&Key, &Vec<Value>> = old.0.iter().map(|(key, _, items)| (key, items)).collect();
+        let mut old: BTreeMap<_, &Vec<Value>> = old.0.iter().map(|(call, it)| ((call, &it.name), &it.items)).collect();
         let mut changes = Changes::default();
-        for (key, len, new) in &new.0 {
-            old.remove(key).into_iter().for_each(|old| changes.compare(&key.1, *len, old, new, names));
+        for (call, new) in &new.0 {
+            old.remove(&(call, &new.name)).into_iter().for_each(|old| changes.compare(old, new, names));
         }
         changes
     }
@@ -102,23 +105,30 @@ impl Controller {
     /// Nothing, if a load has come since the scope was made. There is no view of a job that has ended.
     pub(super) fn values(&self, view: Option<&JobView>, scope: &Scope) -> Option<Values> {
         let (seen, mut all, mut room) = (self.look_at(scope)?, Vec::new(), MOST_ITEMS);
-        let single = |(name, value): (String, Value)| ((None, name), None, vec![value]);
+        let single = |(name, value): (String, Value)| {
+            (
+                None,
+                VariableView { name, shape: Shape::scalar(value.ty()), layout: Layout::default(), items: vec![value] },
+            )
+        };
         if let Some(view @ &JobView { number: job, .. }) = view {
             for (level, call) in view.calls.iter().enumerate() {
-                for (name, len, mut items) in call.variables.iter().cloned() {
-                    complete(&mut items, len.unwrap_or(0), &mut room, |which| {
-                        let name = name.clone();
+                for mut variable in call.variables.iter().cloned() {
+                    complete(&mut variable.items, variable.shape.len.unwrap_or(0), &mut room, |which| {
+                        let name = variable.name.clone();
                         self.link.look(move |machine| machine.items(job, level, &name, which))
                     });
-                    all.push(((Some((level, view.version(call).name().to_owned())), name), len, items));
+                    all.push((Some((level, view.version(call).name().to_owned())), variable));
                 }
             }
             let idents = ["IDENT1", "IDENT2"].into_iter().zip(view.idents.clone().map(Value::Text));
             all.extend(registers(view).chain(idents).map(|(name, value)| single((name.to_owned(), value))));
         }
-        for (at, (name, len, mut items)) in seen.data.into_iter().enumerate() {
-            complete(&mut items, len.unwrap_or(0), &mut room, |which| self.items_of_field(scope, at, which));
-            all.push(((None, name), len, items));
+        for (at, mut field) in seen.data.into_iter().enumerate() {
+            complete(&mut field.items, field.shape.len.unwrap_or(0), &mut room, |which| {
+                self.items_of_field(scope, at, which)
+            });
+            all.push((None, field));
         }
         all.extend(seen.tags.iter().flat_map(commanded).map(single));
         Some(Values(all))

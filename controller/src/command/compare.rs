@@ -44,6 +44,7 @@ impl<'a> Expectation<'a> {
                     .map_or(how.holds(&(*actual as f64), &number()?), |it| how.holds(actual, &it)));
             }
             Some(Value::Num(actual)) => return Ok(how.holds(actual, &wanted.parse().unwrap_or(number()? as f32))),
+            Some(Value::Double(actual)) => return Ok(how.holds(actual, &number()?)),
             Some(Value::Bits(actual)) => {
                 let bits = number().map(|number| if number < 0.0 { number + 2_f64.powi(32) } else { number })?;
                 return Ok(how.holds(&f64::from(*actual), &bits));

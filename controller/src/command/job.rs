@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use serde_json::{Map, Value as Json, json};
+use tactus_bytecode::Layout;
 use tactus_loader::Live;
 use tactus_vm::plant::TagNames;
-use tactus_vm::{CallView, Check, CheckAction, JobNo, JobView, Program, TimeoutAction, Value};
+use tactus_vm::{CallView, Check, CheckAction, JobNo, JobView, Program, TimeoutAction, Value, VariableView};
 
 use super::jobs::source_line;
 use super::scope::{Reach, Scope};
@@ -33,6 +34,15 @@ fn note_cut(name: &str, len: Option<u32>, items: &[Value], lengths: &mut Map<Str
     format!(", ... of {len}")
 }
 
+/// What follows the name of an array that is not simply numbered from 1. Its subscripts go into `bounds`.
+fn note_bounds(name: &str, layout: &Layout, bounds: &mut Map<String, Json>) -> String {
+    if layout.dimensions.is_empty() {
+        return String::new();
+    }
+    bounds.insert(name.to_owned(), layout.dimensions.iter().map(|it| json!([it.low, it.high()])).collect());
+    format!("({})", layout.dimensions.iter().map(ToString::to_string).collect::<Vec<String>>().join(", "))
+}
+
 fn describe_call(view: &JobView, call: &CallView, tags: &TagNames, lines: &mut Vec<String>) -> Json {
     let (version, plists) = (view.version(call), instances(call, &view.program));
     let label = call.label.map(|label| version.label_name(label));
@@ -46,17 +56,20 @@ fn describe_call(view: &JobView, call: &CallView, tags: &TagNames, lines: &mut V
         TimeoutAction::Log => format!("in {left}, to log a message"),
     });
     lines.extend(timeout.iter().map(|timeout| format!("    timeout {timeout}")));
-    let (mut variables, mut lengths) = (Map::new(), Map::new());
-    for (name, len, items) in &call.variables {
-        let reading = Reading::of_items(items.clone(), len.is_some(), tags);
-        lines.push(format!("    {name} = {}{}", reading.quoted(), note_cut(name, *len, items, &mut lengths)));
+    let (mut variables, mut lengths, mut bounds) = (Map::new(), Map::new(), Map::new());
+    for VariableView { name, shape, layout, items } in &call.variables {
+        let (reading, more) = (
+            Reading::of_items(items.clone(), shape.len.is_some(), tags),
+            note_cut(name, shape.len, items, &mut lengths),
+        );
+        lines.push(format!("    {name}{} = {}{more}", note_bounds(name, layout, &mut bounds), reading.quoted()));
         variables.insert(name.clone(), reading.json);
     }
     let file = version.file(call.line);
     json!({
         "sequence": version.name(), "version": version.generation.0, "plists": plists, "label": label,
         "file": file.name, "line": call.line.line, "source": file.line(call.line.line).trim(),
-        "timeout": timeout, "variables": variables, "lengths": lengths,
+        "timeout": timeout, "variables": variables, "lengths": lengths, "bounds": bounds,
         "labels": version.sequence.code.labels.iter().map(|label| &label.name).collect::<Vec<&String>>(),
         "old": version.old,
     })
@@ -88,17 +101,20 @@ impl Controller {
         let calls: Vec<Json> = view.calls.iter().map(|call| describe_call(&view, call, &tags, &mut lines)).collect();
 
         let registers: Vec<_> = registers(&view).map(|(name, value)| (name, Reading::of(value, &tags))).collect();
-        lines.push(registers.iter().map(|(name, value)| format!("  {name} = {}", value.quoted())).collect());
+        lines.push(match view.urgency {
+            Some(urgency) => format!("  urgency {urgency}"),
+            None => registers.iter().map(|(name, value)| format!("  {name} = {}", value.quoted())).collect(),
+        });
         let armed = armed(&view, &tags);
         lines.extend(armed.iter().map(|what| format!("  {what}")));
 
         let scope = Scope::of(&view, Reach::Calls);
         let seen = self.look_at(&scope).unwrap_or_default();
-        let (mut data, mut lengths) = (Map::new(), Map::new());
-        for (name, len, items) in seen.data {
-            let more = note_cut(&name, len, &items, &mut lengths);
-            let reading = Reading::of_items(items, len.is_some(), &tags);
-            lines.push(format!("  {name} = {}{more}", reading.quoted()));
+        let (mut data, mut lengths, mut bounds) = (Map::new(), Map::new(), Map::new());
+        for VariableView { name, shape, layout, items } in seen.data {
+            let more = note_cut(&name, shape.len, &items, &mut lengths);
+            let reading = Reading::of_items(items, shape.len.is_some(), &tags);
+            lines.push(format!("  {name}{} = {}{more}", note_bounds(&name, &layout, &mut bounds), reading.quoted()));
             data.insert(name, reading.json);
         }
         let changed = self.changed_by_step(&view);
@@ -109,7 +125,7 @@ impl Controller {
         json["delay_ms"] = view.delay.map(|left| left.0).into();
         json["breakpoints"] = view.breakpoints.iter().flat_map(|at| breakpoints::as_json(at, &view)).collect();
         json["tags"] = seen.tags.iter().map(|tag| tag.spec().name.as_str()).collect();
-        (json["data"], json["lengths"]) = (data.into(), lengths.into());
+        (json["data"], json["lengths"], json["bounds"]) = (data.into(), lengths.into(), bounds.into());
         json["changed"] = changed.map_or(Json::Null, |changed| changed.json());
         let registers: Map<String, Json> =
             registers.into_iter().map(|(name, value)| (name.to_owned(), value.json)).collect();

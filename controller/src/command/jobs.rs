@@ -54,6 +54,8 @@ pub(super) struct Summary {
     /// No other job has it, whatever its number.
     id: u64,
     pub state: String,
+    /// Only a task has one.
+    urgency: Option<u32>,
     pub idents: [String; 2],
     /// Of the innermost call.
     sequence: String,
@@ -79,7 +81,11 @@ fn waits_for(view: &JobView, prompt: &str) -> Option<String> {
         let wanted = ty.map_or("a key".to_owned(), |ty| format!("an answer ({ty})"));
         if prompt.is_empty() { wanted } else { format!("{wanted} to {}", words::quote(prompt)) }
     });
-    let waiting = asking.or(view.delay.map(|left| format!("{left} of delay left")));
+    let other = view
+        .awaits
+        .as_ref()
+        .map(|(what, left)| left.map_or(what.clone(), |left| format!("{what}, for {left} more at most")));
+    let waiting = asking.or(other).or(view.delay.map(|left| format!("{left} of delay left")));
     match (&view.held, waiting) {
         (Some(why), Some(waiting)) => Some(format!("{why}; {waiting}")),
         (Some(why), None) => Some(why.to_string()),
@@ -100,6 +106,7 @@ fn summary(view: &JobView, [id, question]: [u64; 2], journal: &Journal, fates: &
         job: view.number.0,
         id,
         state: view.state.to_string(),
+        urgency: view.urgency,
         idents: view.idents.each_ref().map(|ident| ident.to_string()),
         sequence: version.name().to_owned(),
         version: version.generation.0,

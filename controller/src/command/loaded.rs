@@ -18,6 +18,7 @@ fn parameter(Variable { name, kind, .. }: &Variable) -> Json {
     match kind {
         Kind::Value(shape) => json!({ "name": name, "type": shape.ty.to_string(), "length": shape.len }),
         Kind::Instance(plist) => json!({ "name": name, "plist": plist }),
+        Kind::Reference(ty) => json!({ "name": name, "type": format!("REF {ty}"), "length": null }),
     }
 }
 
@@ -30,7 +31,11 @@ fn sequence(version: &Version) -> ([String; 4], Json) {
         "parameters": parameters, "labels": labels,
     });
     let (signature, module) = (version.sequence.signature().to_string(), version.module_name.to_string());
-    ([signature, version.generation.to_string(), module, labels.join(", ")], json)
+    let labels = match labels[..] {
+        [first, .., last] if code.traits.numbered => format!("lines {first} to {last}"),
+        _ => labels.join(", "),
+    };
+    ([signature, version.generation.to_string(), module, labels], json)
 }
 
 fn plist(table: &Table) -> ([String; 3], Json) {
@@ -48,10 +53,7 @@ pub(crate) fn columns(table: &Table) -> impl Iterator<Item = (&FieldEntry, u32)>
 }
 
 pub(crate) fn heading((field, index): (&FieldEntry, u32)) -> String {
-    match field.shape.len {
-        Some(_) => format!("{}({})", field.name, index + 1),
-        None => field.name.clone(),
-    }
+    field.layout.item_name(&field.name, field.shape, index)
 }
 
 impl Controller {

@@ -48,20 +48,29 @@ pub(super) enum Target {
     Fields(Row, Vec<FieldEntry>),
 }
 
-/// One part of a name, in upper case, with its subscript.
+/// One part of a name, in upper case, with its subscripts.
 pub(crate) struct Part {
     pub name: String,
-    pub index: Option<i64>,
+    pub subscripts: Vec<i64>,
+}
+
+impl Part {
+    /// Of something that takes one at most.
+    pub fn index(&self) -> Result<Option<i64>, Diagnostics> {
+        match self.subscripts[..] {
+            [] | [_] => Ok(self.subscripts.first().copied()),
+            _ => Err(format!("{} takes one subscript at most", self.name).into()),
+        }
+    }
 }
 
 pub(crate) fn part(text: &str) -> Result<Part, Diagnostics> {
-    let (name, index) = match text.trim().strip_suffix(')').and_then(|text| text.split_once('(')) {
-        Some((name, index)) => {
-            (name, Some(index.trim().parse().map_err(|_| format!("`{index}` in `{text}` is not a whole number"))?))
-        }
-        None => (text, None),
+    let whole = |index: &str| index.trim().parse().map_err(|_| format!("`{index}` in `{text}` is not a whole number"));
+    let (name, subscripts) = match text.trim().strip_suffix(')').and_then(|text| text.split_once('(')) {
+        Some((name, list)) => (name, list.split(',').map(whole).collect::<Result<_, _>>()?),
+        None => (text, Vec::new()),
     };
-    Ok(Part { name: name.trim().to_ascii_uppercase(), index })
+    Ok(Part { name: name.trim().to_ascii_uppercase(), subscripts })
 }
 
 pub(super) fn find_tag(names: &Names, typed: &str) -> Result<TagId, Diagnostics> {
@@ -100,13 +109,16 @@ pub(crate) fn find_field<'a>(table: &'a Table, typed: &str) -> Result<&'a FieldE
 }
 
 /// The place, from 0, of an item of an array.
-pub(crate) fn find_item(field: &FieldEntry, index: i64) -> Result<u32, Box<Diagnostic>> {
-    let FieldEntry { name, shape, .. } = field;
-    match shape.len {
-        Some(len) if (1..=len.into()).contains(&index) => Ok(index as u32 - 1),
-        Some(len) => Err(Diagnostic::error(format!("{name}({index}): the subscript is outside 1 to {len}")).into()),
-        None => Err(Diagnostic::error(format!("{name} is a single {shape}, and takes no subscript")).into()),
-    }
+pub(crate) fn find_item(field: &FieldEntry, subscripts: &[i64]) -> Result<u32, Box<Diagnostic>> {
+    let FieldEntry { name, shape, layout, .. } = field;
+    let (given, bounds) =
+        (subscripts.iter().map(i64::to_string).collect::<Vec<String>>().join(","), layout.bounds(*shape));
+    layout.item(*shape, subscripts).ok_or_else(|| {
+        Box::new(Diagnostic::error(match shape.len {
+            Some(_) => format!("{name}({given}): the subscript is outside {bounds}"),
+            None => format!("{name} is a single {shape}, and takes no subscript"),
+        }))
+    })
 }
 
 impl Target {
@@ -125,21 +137,21 @@ impl Target {
             && let address = format!("{}.{}", byte.name, bit.name)
             && Address::of(&address).is_some()
         {
-            parts.splice(..2, [Part { name: address, index: bit.index }]);
+            parts.splice(..2, [Part { name: address, subscripts: bit.subscripts.clone() }]);
         }
         let (head, rest) = (&parts[0], &parts[1..]);
-        let tag = names.tags.find(&head.name).filter(|_| head.index.is_none());
+        let tag = names.tags.find(&head.name).filter(|_| head.subscripts.is_empty());
         let plist = find_plist(names, &head.name).ok();
         let has_field = plist.is_some_and(|table| rest.first().is_some_and(|field| table.field(&field.name).is_some()));
-        match (head.name.as_str(), head.index, plist, tag) {
+        match (head.name.as_str(), head.index()?, plist, tag) {
             ("JOB", Some(number), ..) if !has_field => of_job(job_number(&number.to_string())?, rest),
             ("EVENT", Some(number), None, _) => {
                 let event = i32::try_from(number).map_err(|_| format!("{number} is not the number of an event"))?;
                 path(Location::Event(event), None, rest)
             }
-            (_, _, Some(table), _) if has_field || tag.is_none() => of_plist(table, head.index.unwrap_or(1), rest),
+            (_, index, Some(table), _) if has_field || tag.is_none() => of_plist(table, index.unwrap_or(1), rest),
             (.., Some(tag)) => match rest.split_first() {
-                Some((first, rest)) => path(Location::Attribute(tag, attribute(first)?), first.index, rest),
+                Some((first, rest)) => path(Location::Attribute(tag, attribute(first)?), first.index()?, rest),
                 None => {
                     let is_switch = matches!(names.tags.specs[tag.index()].kind, TagKind::Digital | TagKind::Valve);
                     path(Location::Attribute(tag, if is_switch { Attribute::Opn } else { Attribute::Mve }), None, &[])
@@ -166,7 +178,7 @@ fn attribute(part: &Part) -> Result<Attribute, Diagnostics> {
 fn path(start: Location, mut bit: Option<i64>, rest: &[Part]) -> Result<Target, Diagnostics> {
     let mut attributes = Vec::new();
     for part in rest {
-        if std::mem::replace(&mut bit, part.index).is_some() {
+        if std::mem::replace(&mut bit, part.index()?).is_some() {
             return Err(format!("a bit has no {}", part.name).into());
         }
         attributes.push(attribute(part)?);
@@ -178,8 +190,8 @@ fn of_job(job: JobNo, parts: &[Part]) -> Result<Target, Diagnostics> {
     let Some((first, rest)) = parts.split_first() else {
         return Err(format!("say what is wanted of the job, as in JOB({job}).STATE; `job {job}` shows all").into());
     };
-    let position = |position: Position| match (first.index, rest) {
-        (None, []) => Ok(Target::Position(job, position)),
+    let position = |position: Position| match (&first.subscripts[..], rest) {
+        ([], []) => Ok(Target::Position(job, position)),
         _ => Err(format!("nothing can follow JOB({job}).{}", first.name).into()),
     };
     let register = match first.name.as_str() {
@@ -195,20 +207,26 @@ fn of_job(job: JobNo, parts: &[Part]) -> Result<Target, Diagnostics> {
         "X2" => Register::X(1),
         "X3" => Register::X(2),
         "X4" => Register::X(3),
-        name => return path(Location::Register(job, Register::Variable(name.to_owned(), first.index)), None, rest),
+        name => {
+            return path(
+                Location::Register(job, Register::Variable(name.to_owned(), first.subscripts.clone())),
+                None,
+                rest,
+            );
+        }
     };
-    path(Location::Register(job, register), first.index, rest)
+    path(Location::Register(job, register), first.index()?, rest)
 }
 
 fn of_plist(table: &Table, instance: i64, parts: &[Part]) -> Result<Target, Diagnostics> {
     let row = find_instance(table, instance)?;
     let Some((first, rest)) = parts.split_first() else { return Ok(Target::Fields(row, table.fields.clone())) };
     let field = find_field(table, &first.name)?;
-    let (index, bit) = match (field.shape.len, first.index) {
-        (Some(_), None) if rest.is_empty() => return Ok(Target::Fields(row, vec![field.clone()])),
-        (Some(_), None) => return Err(format!("{} is {}: give a subscript from 1", field.name, field.shape).into()),
-        (None, bit) if bit.is_none() || field.shape.ty == Type::Bits => (0, bit),
-        (_, index) => (find_item(field, index.unwrap_or(0))?, None),
+    let (index, bit) = match (field.shape.len, &first.subscripts[..]) {
+        (Some(_), []) if rest.is_empty() => return Ok(Target::Fields(row, vec![field.clone()])),
+        (Some(_), []) => return Err(format!("{} is {}: give a subscript", field.name, field.shape).into()),
+        (None, bits) if bits.is_empty() || field.shape.ty == Type::Bits => (0, first.index()?),
+        (_, subscripts) => (find_item(field, subscripts)?, None),
     };
     path(Location::Cell(Cell { column: field.column, row, index }), bit, rest)
 }

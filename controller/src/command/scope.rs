@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::Arc;
 
-use tactus_bytecode::Shape;
+use tactus_bytecode::{Layout, Shape};
 use tactus_loader::Live;
 use tactus_vm::plant::Tag;
-use tactus_vm::{Cell, ColumnId, JobView, Row, TagId, Value, Version, VersionId};
+use tactus_vm::{Cell, ColumnId, JobView, Row, TagId, Value, VariableView, Version, VersionId};
 
 use crate::controller::Controller;
 
@@ -25,18 +25,19 @@ pub(super) enum Reach {
     Callees,
 }
 
+/// With its name, as `TANK(2).DOSE`.
+type Field = (String, ColumnId, Row, Shape, Layout);
+
 #[derive(Clone)]
 pub(super) struct Scope {
     serial: u64,
-    /// Each with its name, as `TANK(2).DOSE`.
-    fields: Arc<[(String, ColumnId, Row, Shape)]>,
+    fields: Arc<[Field]>,
     tags: BTreeSet<TagId>,
 }
 
 #[derive(Default)]
 pub(super) struct Seen {
-    /// Each field, its length if it is an array, and its first items.
-    pub data: Vec<(String, Option<u32>, Vec<Value>)>,
+    pub data: Vec<VariableView>,
     /// With those that the data holds.
     pub tags: Vec<Tag>,
 }
@@ -75,15 +76,18 @@ impl Scope {
             versions.iter().flat_map(|version| version.sequence.code.fields.iter().zip(&version.code.links.fields));
         let fields = used.flat_map(|(field, &column)| {
             rows.get(&field.plist).into_iter().flatten().filter_map(move |&row| {
-                let instance = view.program.table(&field.plist)?.instances.get(row.index())?.instance;
-                Some((format!("{}({instance}).{}", field.plist, field.name), column, row, field.shape))
+                let table = view.program.table(&field.plist)?;
+                let (instance, now) = (table.instances.get(row.index())?.instance, table.field(&field.name));
+                let layout =
+                    now.filter(|now| now.shape == field.shape).map(|now| now.layout.clone()).unwrap_or_default();
+                Some((format!("{}({instance}).{}", field.plist, field.name), column, row, field.shape, layout))
             })
         });
         let mut seen = BTreeSet::new();
         let mut fields: Vec<_> = fields.filter(|(name, ..)| seen.insert(name.clone())).take(MOST_FIELDS).collect();
         fields.sort_by(|a, b| a.0.cmp(&b.0));
 
-        let variables = view.calls.iter().rev().flat_map(|call| &call.variables).flat_map(|(_, _, items)| items);
+        let variables = view.calls.iter().rev().flat_map(|call| &call.variables).flat_map(|it| &it.items);
         let named = versions.iter().flat_map(|version| version.code.links.tags.iter().copied());
         let mut tags = BTreeSet::new();
         for tag in variables.chain(&view.x).filter_map(tag_in).chain(named) {
@@ -99,7 +103,7 @@ impl Controller {
         let Scope { serial, fields, mut tags } = scope.clone();
         let (values, tags) = self.link.look(move |machine| {
             Some(()).filter(|()| machine.program().serial == serial)?;
-            let read = |&(_, column, row, shape): &(String, ColumnId, Row, Shape)| {
+            let read = |&(_, column, row, shape, _): &Field| {
                 let cells = (0..shape.items().min(ITEMS_OF_AN_ARRAY)).map(|index| Cell { column, row, index });
                 cells.filter_map(|cell| machine.cell(cell)).collect::<Vec<Value>>()
             };
@@ -110,13 +114,18 @@ impl Controller {
             let tags: Vec<Tag> = tags.into_iter().map(|id| machine.plant.tag(id).clone()).collect();
             Some((values, tags))
         })?;
-        let data = scope.fields.iter().zip(values).map(|((name, .., shape), items)| (name.clone(), shape.len, items));
+        let data = scope.fields.iter().zip(values).map(|((name, .., shape, layout), items)| VariableView {
+            name: name.clone(),
+            shape: *shape,
+            layout: layout.clone(),
+            items,
+        });
         Some(Seen { data: data.collect(), tags })
     }
 
     /// Some items of the field that is at this place in [`Seen::data`].
     pub(super) fn items_of_field(&self, scope: &Scope, at: usize, which: Range<u32>) -> Option<Vec<Value>> {
-        let (serial, &(_, column, row, _)) = (scope.serial, scope.fields.get(at)?);
+        let (serial, &(_, column, row, ..)) = (scope.serial, scope.fields.get(at)?);
         self.link.look(move |machine| {
             Some(()).filter(|()| machine.program().serial == serial)?;
             which.map(|index| machine.cell(Cell { column, row, index })).collect()

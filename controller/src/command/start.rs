@@ -11,6 +11,9 @@ use super::{Outcome, Reply, counted, words};
 use crate::controller::{Controller, Names};
 
 fn arguments(signature: &Signature, text: &str, names: &Names) -> Result<Vec<Argument>, Diagnostics> {
+    if signature.parameters.iter().any(|kind| matches!(kind, Kind::Reference(_))) {
+        return Err(format!("{} works on its caller's variables, so it can only be called", signature.name).into());
+    }
     let (values, plists) = match text.strip_prefix('(') {
         Some(rest) => match words::find_outside(rest, |c| c == ')') {
             Some(end) => (&rest[..end], &rest[end + 1..]),
@@ -35,13 +38,15 @@ fn arguments(signature: &Signature, text: &str, names: &Names) -> Result<Vec<Arg
                     arguments.push(Argument::Value(parse_value(shape.ty, &words::unquote(typed), &names.tags)?));
                 }
             }
+            Kind::Reference(_) => {}
             Kind::Instance(plist) => {
                 let typed = plists.next().unwrap_or_default();
                 let given = part(typed)?;
                 if given.name != *plist {
                     return Err(format!("{signature} takes an instance of {plist} where `{typed}` is").into());
                 }
-                arguments.push(Argument::Instance(find_instance(find_plist(names, plist)?, given.index.unwrap_or(1))?));
+                arguments
+                    .push(Argument::Instance(find_instance(find_plist(names, plist)?, given.index()?.unwrap_or(1))?));
             }
         }
     }
@@ -66,7 +71,11 @@ fn call(text: &str, names: &Names) -> Result<(VersionId, Vec<Argument>), Diagnos
 impl Controller {
     pub fn start(&self, text: &str) -> Outcome {
         let (number, text) = match words::first_word(text) {
-            (first, rest) if first.starts_with(|c: char| c.is_ascii_digit() || c == '-') => {
+            // An ordinary program has the name of its file, which may start with a digit.
+            (first, rest)
+                if first.starts_with(|c: char| c.is_ascii_digit() || c == '-')
+                    && !self.names().program.sequences.contains_key(&text.trim().to_ascii_uppercase()) =>
+            {
                 (Some(job_number(first)?), rest)
             }
             _ => (None, text.trim()),

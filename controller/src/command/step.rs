@@ -103,6 +103,9 @@ impl Controller {
         let view = self.link.look(move |machine| machine.view(job, true).ok());
         let later = match view.as_ref().map(|view| (view.state, view.delay)) {
             Some((State::Delayed, Some(left))) => format!("; it takes its step when its delay ends, in {left}"),
+            Some(_) if view.as_ref().is_some_and(|view| view.awaits.is_some() && view.held.is_none()) => {
+                "; it takes its step when its wait ends".to_owned()
+            }
             Some((State::Waiting, _)) => "; it takes its step when it has its answer".to_owned(),
             Some((State::Active, _)) => "; it takes its step in the next beat".to_owned(),
             _ => String::new(),

@@ -34,6 +34,7 @@ impl Reading {
             Value::Int(whole) => json!(whole),
             Value::Bits(bits) => json!(bits),
             Value::Long(whole) => json!(whole),
+            Value::Double(number) => json!(number),
             // By way of its text, so that 0.1 stays 0.1.
             Value::Num(number) => json!(Real(*number).to_string().parse::<f64>().ok()),
             Value::Tag(None) => Json::Null,
@@ -89,11 +90,19 @@ fn read(machine: &Machine, location: &Location) -> Result<Value, String> {
 /// Where a path ends now, and which bit of that, from 0.
 fn follow(machine: &Machine, Path { mut start, attributes, mut bit }: Path) -> Result<(Location, Option<u32>), String> {
     // A variable's subscript may be a bit, which only the job can tell.
-    if let Location::Register(job, Register::Variable(name, index @ Some(_))) = &mut start
+    if let Location::Register(job, Register::Variable(name, subscripts)) = &mut start
         && attributes.is_empty()
-        && let Ok(Value::Bits(_)) = machine.register(*job, &Register::Variable(name.clone(), None))
+        && subscripts.len() == 1
+        && let Ok(Value::Bits(_)) = machine.register(*job, &Register::Variable(name.clone(), Vec::new()))
     {
-        bit = index.take();
+        bit = subscripts.pop();
+    }
+    // In other languages than CASL, X1 is a name like any other.
+    if let Location::Register(job, Register::X(n)) = start
+        && let variable = Register::Variable(format!("X{}", n + 1), bit.into_iter().collect())
+        && machine.register(job, &variable).is_ok()
+    {
+        (start, bit) = (Location::Register(job, variable), None);
     }
     for attribute in attributes {
         start = match read(machine, &start)? {

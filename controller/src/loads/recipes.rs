@@ -20,11 +20,11 @@ const ITEMS_AT_ONCE: usize = 16_384;
 fn column<'a>(table: &'a Table, heading: &Cell) -> Result<(&'a FieldEntry, u32), Diagnostics> {
     let part = part(&heading.text)?;
     let field = find_field(table, &heading.text[..part.name.len()])?;
-    match (field.shape.len, part.index) {
-        (None, None) => Ok((field, 0)),
-        (Some(_), None) => Err(format!("{0} is an array: give each item a column, as in {0}(1)", field.name).into()),
-        (_, Some(index)) => Ok((field, find_item(field, index)?)),
+    if field.shape.len.is_some() && part.subscripts.is_empty() {
+        let first = crate::command::heading((field, 0));
+        return Err(format!("{} is an array: give each item a column, as in {first}", field.name).into());
     }
+    Ok((field, find_item(field, &part.subscripts)?))
 }
 
 fn value(cell: &Cell, ty: Type, names: &Names) -> Result<Value, String> {

@@ -165,7 +165,11 @@ impl Controller {
     ) -> Outcome {
         for _ in 0..ATTEMPTS {
             let (mut reply, Fate::Ready(mut swap)) = plan()? else { return Ok(plan()?.0) };
-            let mut without = self.link.with(|core| core.clone());
+            // With the folder held, no write is half done.
+            let (mut folders, mut without) = {
+                let folder = self.folder.lock();
+                ([folder.pretending(), folder.pretending()], self.link.with(|core| core.clone()))
+            };
             let calls_c = without.natives.take().is_some_and(|natives| !natives.0.is_empty());
             (without.gate, without.timing, without.bus) = (Gate::Empty, None, None);
             without.simulation.stand_in_for_devices(&without.machine.plant);
@@ -189,7 +193,10 @@ impl Controller {
                     break;
                 }
                 report.beats += 1;
-                [&mut without, &mut with].into_iter().for_each(|core| core.beat_after(self.settings.heartbeat));
+                for (core, folder) in [&mut without, &mut with].into_iter().zip(&mut folders) {
+                    folder.serve(&mut core.machine);
+                    core.beat_after(self.settings.heartbeat);
+                }
                 report.compare(&mut without, &mut with);
             }
             if report.refused && moment.is_none() {

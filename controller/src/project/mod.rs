@@ -11,7 +11,7 @@ mod wiring;
 use std::path::Path;
 use std::sync::Arc;
 
-use tactus_bytecode::{Diagnostic, Diagnostics, Place, SourceFile, tag_key};
+use tactus_bytecode::{Code, Diagnostic, Diagnostics, Place, SourceFile, Traits, tag_key};
 use tactus_compiler::Optimise;
 use tactus_hal::{Device, Model, Wired};
 use tactus_loader::Site;
@@ -109,17 +109,33 @@ impl Project {
     fn of_module(path: &str) -> Result<Project, Diagnostics> {
         let mut warnings = Diagnostics::default();
         let only = read_module(&Disk::default(), path, Optimise::Yes, &mut warnings)?;
-        let first =
-            only.module.sequences.iter().find(|sequence| sequence.code.parameters == 0 && only.module.net.is_none());
+        let is_plain = |code: &Code| code.parameters == 0 && code.traits == Traits::default();
+        let first = only.module.sequences.iter().find(|sequence| is_plain(&sequence.code) && only.module.net.is_none());
         let start = first.map(|sequence| (format!("1 {}", sequence.name), None)).into_iter().collect();
         Ok(Project { path: path.to_owned(), modules: vec![only], start, warnings, ..Project::default() })
+    }
+
+    /// Its `start` list, and then the first task of each module that has one and that the list does not start.
+    pub(crate) fn starts(&self) -> Vec<(String, Option<Place>)> {
+        let words =
+            self.start.iter().flat_map(|(text, _)| text.split([' ', '(']).find(|word| word.parse::<i64>().is_err()));
+        let listed: Vec<String> = words.map(str::to_ascii_uppercase).collect();
+        let modules =
+            self.modules.iter().filter(|each| each.module.starts.is_some()).flat_map(|it| it.module.named(&it.name));
+        let unlisted =
+            modules.filter(|module| !module.sequences.iter().any(|sequence| listed.contains(&sequence.name)));
+        let own = unlisted.filter_map(|module| Some((module.starts.clone()?, None)));
+        self.start.iter().cloned().chain(own).collect()
     }
 
     /// Refuses one module that has nothing for job 1 to start on.
     pub(crate) fn require_start(&self) -> Result<(), Diagnostics> {
         let has_net = self.modules.iter().any(|each| each.module.net.is_some());
-        if self.start.is_empty() && !has_net && !has_extension(&self.path, "toml") {
-            let error = Diagnostic::error(format!("{} has no sequence without parameters to start on", self.path));
+        if self.starts().is_empty() && !has_net && !has_extension(&self.path, "toml") {
+            let error = Diagnostic::error(format!(
+                "{} has no task, and no sequence without parameters, to start on",
+                self.path
+            ));
             return Err(error.hint("add one, or write a plant.toml with a `start` list").into());
         }
         Ok(())
@@ -157,6 +173,10 @@ impl Project {
         let absolute = |name: &str| absolute(home, name).to_string_lossy().into_owned();
         devices.read(keys.entries("devices"), &absolute, keys.found);
         self.settings.streams = read_streams(keys.entries("streams"), &mut devices, &absolute, keys.found);
+        if let Some((files, place)) = keys.get("files", Node::placed_text) {
+            devices.outside.push((Outside::Folder(absolute(&files).into()), place));
+            self.settings.files = files;
+        }
         let list = keys.get("tags_file", |node| {
             read_text(files, &join(folder, &node.text()?)).map_err(|error| error.at(node.place.clone()).into())
         });

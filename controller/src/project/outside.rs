@@ -12,6 +12,7 @@ pub(crate) enum Outside {
     Port(String),
     Address(String),
     File(PathBuf),
+    Folder(PathBuf),
     /// One library gives all that it links to, such as `system`, so each function is allowed by itself.
     Function(PathBuf, String, Convention),
 }
@@ -24,11 +25,12 @@ impl Project {
                 Outside::Port(_) => format!("the serial port {}", place.text()),
                 Outside::Address(_) => format!("the device address {}", place.text()),
                 Outside::File(_) => format!("the file {}", place.text()),
+                Outside::Folder(_) => format!("the folder {}", place.text()),
                 Outside::Function(_, symbol, _) => format!("`{symbol}` from the native library {}", place.text()),
             };
             let message =
                 format!("a load cannot bring in {what}: the plant file on the controller's disk does not allow it");
-            let hint = "put it in that file first. Ports, libraries and stream files are relative to that file";
+            let hint = "put it in that file first. Ports, libraries, files and folders are relative to that file";
             Diagnostic::error(message).at(place.clone()).hint(unread.unwrap_or(hint))
         };
         Diagnostics(self.field.outside.iter().filter(|(outside, _)| !allowed(outside)).map(refuse).collect()).check()

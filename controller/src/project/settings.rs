@@ -22,6 +22,8 @@ pub(crate) struct Settings {
     /// `None` is for ever.
     pub retention: Option<Millis>,
     pub retention_mb: u32,
+    /// The folder of the programs' files, as seen from the plant file on the controller's disk.
+    pub files: String,
     /// Any other stream is the operator.
     pub streams: BTreeMap<i32, Stream>,
 }
@@ -38,6 +40,7 @@ impl Default for Settings {
             restart: Restart::Hold,
             retention: Some(Millis(365 * 86_400_000)),
             retention_mb: 1_024,
+            files: "files".to_owned(),
             streams: BTreeMap::new(),
         }
     }
@@ -56,6 +59,7 @@ impl Settings {
             ("restart", self.restart != other.restart),
             ("retention", self.retention != other.retention),
             ("retention_mb", self.retention_mb != other.retention_mb),
+            ("files", self.files != other.files),
             ("streams", !self.streams.keys().eq(other.streams.keys()) || !self.stream_names().eq(other.stream_names())),
         ];
         keys.into_iter().filter(|(_, differs)| *differs).map(|(key, _)| key).collect()
@@ -92,7 +96,7 @@ impl Settings {
         tactus_vm::Settings { phase_budget: self.phase_budget }
     }
 
-    /// All but its streams.
+    /// All but its streams and its folder for files.
     pub(super) fn read(keys: &mut Keys<'_>) -> Settings {
         let usual = Settings::default();
         let mut period = |key: &'static str, least: i64| {
@@ -122,7 +126,7 @@ impl Settings {
             restart: keys.get("restart", |node| node.choice(&restarts)).unwrap_or(usual.restart),
             retention: keys.get("retention", retention).unwrap_or(usual.retention),
             retention_mb: keys.get("retention_mb", |node| node.whole(1..=u32::MAX)).unwrap_or(usual.retention_mb),
-            streams: usual.streams,
+            ..usual
         }
     }
 }

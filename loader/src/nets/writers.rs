@@ -15,6 +15,12 @@ fn written(op: &Op) -> &[Arg] {
         Op::Command { tags, .. } | Op::Confirm { tags, .. } => tags,
         Op::SetAttribute {
             tag, attribute: Attribute::Val | Attribute::Mve | Attribute::Opn | Attribute::Cls, ..
+        }
+        | Op::Drive {
+            tag,
+            attribute: Attribute::Val | Attribute::Mve | Attribute::Opn | Attribute::Cls,
+            trial: false,
+            ..
         } => std::slice::from_ref(tag),
         _ => &[],
     }

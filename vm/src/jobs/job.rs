@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use tactus_bytecode::{Arg, LabelRef, Pc, Type};
 
 use crate::bound::Slot;
+use crate::tasks::Tasking;
 use crate::{Bound, Breakpoint, Generation, JobNo, Millis, Step, TagId, Text, Value, Version, VersionId};
 
 /// The numbers are those that GETSEQ gives.
@@ -61,6 +62,10 @@ pub(crate) enum Wait {
         to: Arg,
         key: bool,
     },
+    /// Until the wall clock shows this.
+    Clock(Millis),
+    /// For what the instruction before the one where it stands says, and at most until this time.
+    Other(Millis),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -143,6 +148,7 @@ pub(crate) struct Rare {
     pub arrived: bool,
     /// It has been said that it cannot move to the code of this generation.
     pub stuck_at: Option<Generation>,
+    pub tasking: Tasking,
 }
 
 /// What a phase uses comes first, to share a cache line.
@@ -184,8 +190,8 @@ impl Job {
         match self.wait {
             _ if self.held.is_some() => State::Held,
             Wait::Nothing => State::Active,
-            Wait::Delay(_) => State::Delayed,
-            Wait::Answer { .. } => State::Waiting,
+            Wait::Delay(_) | Wait::Clock(_) => State::Delayed,
+            Wait::Answer { .. } | Wait::Other(_) => State::Waiting,
         }
     }
 
@@ -195,7 +201,11 @@ impl Job {
 
     /// When, on the machine's clock, its delay or a timeout is due.
     pub fn due(&self) -> Option<Millis> {
-        let delay = if let Wait::Delay(until) = self.wait { Some(until) } else { None };
+        let delay = match self.wait {
+            Wait::Delay(until) => Some(until),
+            Wait::Other(until) if until != Millis::NEVER => Some(until),
+            _ => None,
+        };
         let first = self.timeouts.iter().map(|timeout| timeout.due).chain(delay).min();
         first.filter(|_| self.held.is_none()).map(|due| due + self.stood)
     }
@@ -211,6 +221,15 @@ impl Job {
 
     pub fn checks(&self) -> &[Check] {
         self.rare.as_ref().map_or(&[], |rare| &rare.checks)
+    }
+
+    /// Only a task has one.
+    pub fn urgency(&self) -> Option<u32> {
+        self.rare.as_ref()?.tasking.urgency
+    }
+
+    pub fn tasking(&mut self) -> &mut Tasking {
+        &mut self.rare.get_or_insert_default().tasking
     }
 
     /// Changes what is armed on it.
@@ -283,6 +302,8 @@ impl Job {
         }
         let (words, callers) = (emptied(&mut self.words), emptied(&mut self.callers));
         let (texts, timeouts) = (emptied(&mut self.texts), emptied(&mut self.timeouts));
-        *self = Job { words, callers, texts, timeouts, ..Job::default() };
+        let mut rare = self.rare.take();
+        rare.iter_mut().for_each(|rare| **rare = Rare::default());
+        *self = Job { words, callers, texts, timeouts, rare, ..Job::default() };
     }
 }

@@ -82,6 +82,15 @@ impl JobSet {
         self.iter_after(JobNo(0))
     }
 
+    /// The lowest number from `first` on that is not a member, if there is one.
+    pub fn lowest_absent_from(&self, first: JobNo) -> Option<JobNo> {
+        let mut at = first.index().max(1);
+        while let Some(members @ 1..) = self.words.get(at / 64).map(|word| (word >> (at % 64)).trailing_ones()) {
+            at += members as usize;
+        }
+        JobNo::new(at as i64)
+    }
+
     /// The lowest number that is not a member, if there is one.
     pub fn lowest_absent(&mut self) -> Option<JobNo> {
         loop {

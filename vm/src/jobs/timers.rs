@@ -59,6 +59,10 @@ impl Timers {
         }
     }
 
+    pub fn jobs(&self) -> impl Iterator<Item = JobNo> {
+        self.heap.iter().map(|entry| entry.job())
+    }
+
     pub fn pop_due(&mut self, now: Millis) -> Option<JobNo> {
         let job = self.heap.first().filter(|entry| entry.due() <= now)?.job();
         self.set(job, None);

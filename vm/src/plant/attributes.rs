@@ -160,6 +160,13 @@ impl Plant {
         Ok(())
     }
 
+    /// Whether a number or a bit can be written.
+    pub(crate) fn can_set(&self, id: TagId, attribute: Attribute, value: Value) -> Result<(), Fault> {
+        let tag = self.tag(id);
+        tag.fitted(attribute, value)?;
+        if attribute == Attribute::Val && tag.spec.kind != TagKind::Loop { tag.require_writable() } else { Ok(()) }
+    }
+
     pub fn set(&mut self, id: TagId, attribute: Attribute, value: Value) -> Result<(), Fault> {
         use Attribute::*;
         let tag = self.tag(id);

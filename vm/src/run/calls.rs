@@ -14,7 +14,14 @@ impl Run<'_> {
         take: impl FnOnce(&mut Self, std::vec::Drain<'_, Value>) -> T,
     ) -> Result<T, Fault> {
         let mut items = std::mem::take(&mut self.machine.scratch.values);
-        self.values(list).try_for_each(|value| value.map(|value| items.push(value)))?;
+        for &argument in list {
+            match argument {
+                Arg::Var(at) if self.code().slots[at.index()].refers.is_some() => {
+                    items.push(Value::Long(self.word(at) as i64));
+                }
+                _ => self.values(&[argument]).try_for_each(|value| value.map(|value| items.push(value)))?,
+            }
+        }
         let result = take(self, items.drain(..));
         self.machine.scratch.values = items;
         Ok(result)
@@ -81,7 +88,7 @@ impl Run<'_> {
         Millis::from_seconds(seconds).ok_or_else(|| Fault::new(ErrorCode::Value, "the time is not a number"))
     }
 
-    fn clock(&self) -> Millis {
+    pub(super) fn clock(&self) -> Millis {
         self.job().clock(self.machine.now.elapsed)
     }
 

@@ -1,6 +1,6 @@
 //! The plain interpreter: sends one instruction to the function that carries it out.
 
-use tactus_bytecode::{Op, Pc, Type};
+use tactus_bytecode::{Op, Pc, Type, nearest_whole};
 
 use super::{Flow, Run};
 use crate::{Fault, Foreign, HoldReason, Step, TimeoutAction, Value};
@@ -35,7 +35,7 @@ impl Run<'_> {
             Op::JumpAll { on, ref of, when, to } => self.all(of, on).map(|holds| self.jump_if(holds == when, to))?,
             Op::CheckStep { step } => self.check_step(step)?,
 
-            Op::Label { label } => return Ok(self.pass_label(label)),
+            Op::Label { label } => return Ok(self.pass_label(label, false)),
             Op::Goto { label } => return self.goto(label),
             Op::Call { callee, ref with } => self.call(callee, with, fuel)?,
             Op::Return {} => return Ok(self.leave()),
@@ -123,6 +123,46 @@ impl Run<'_> {
             | Op::GetSignal { .. }
             | Op::Characters { .. }
             | Op::Format { .. } => return self.as_in_c(op),
+
+            Op::OnDoubles { to, how, a, b } => self.on_doubles(to, how, a, b)?,
+            Op::OfDouble { to, how, a } => self.of_double(to, how, a)?,
+            Op::IntToDouble { to, from } => self.set_double(to, self.int(from).into()),
+            Op::Nearest { to, from } => self.set_int(to, nearest_whole(self.double(from)) as i32),
+            Op::JumpDouble { a, how, b, to } => self.jump_if(how.holds(&self.double(a), &self.double(b)), to),
+            Op::NextDouble { counter, limit, step, to } => {
+                self.spend(fuel).and_then(|()| self.next_double(counter, limit, step, to))?
+            }
+            Op::Subscript { to, i, low, len } => self.subscript(to, i, low, len)?,
+            Op::SubscriptIn { to, i, low, len } => self.subscript(to, i, self.int(low), self.int(len).max(0) as u32)?,
+
+            Op::Refer { to, array, i } => self.refer(to, array, i)?,
+            Op::GetVia { to, at, i } => self.get_via(to, at, i)?,
+            Op::SetVia { from, at, i } => self.set_via(from, at, i)?,
+            Op::Copy { to, at, from, i, count } => self.copy([to, at], [from, i], count, fuel)?,
+            Op::Share { to, port, i, size } => self.share(to, port, i, size)?,
+
+            Op::Raise { code, why, mild } => self.raise(code, why, mild)?,
+            Op::Catch { .. } => {}
+            Op::Unhandled { code, at, why } => return self.unhandled(code, at, why, foreign, fuel),
+            Op::LineOf { to, at, next } => self.line_of(to, at, next),
+            Op::JumpTo { label } => self.spend(fuel).and_then(|()| self.jump_to(label))?,
+
+            Op::Activate { callee, .. } => self.activate(callee)?,
+            Op::StopModule {} => return Ok(self.stop_module()),
+            Op::AwaitTime { seconds } => return self.await_time(seconds),
+            Op::AwaitEvent { event, seconds, late } => return self.await_event(event, seconds, late),
+            Op::Signal { event } => self.machine.signal_event(&self.machine.key(self.me, event))?,
+            Op::Connect { event, on } => self.machine.connect(&self.machine.key(self.me, event), on),
+            Op::Send { seconds, late, .. } => return self.meet(true, seconds, late, fuel),
+            Op::Receive { seconds, late, .. } => return self.meet(false, seconds, late, fuel),
+            Op::AwaitGood { seconds, late, .. } => return self.await_good(seconds, late),
+            Op::Sense { to, tag, attribute } => self.sense(to, tag, attribute)?,
+            Op::Drive { tag, attribute, from, trial } => self.drive(tag, attribute, from, trial)?,
+
+            Op::Apply { to, function, ref with } => self.apply(to, function, with, fuel)?,
+            Op::Put { channel, how, item } => return self.put_item(channel, how, item, fuel),
+            Op::File { channel, how, name } => return self.file(channel, how, name),
+            Op::ReadLine { to, channel, missing } => return self.read_line(to, channel, missing),
             _ => return self.on_registers(op, fuel),
         }
         Ok(Flow::Go)

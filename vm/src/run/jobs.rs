@@ -26,7 +26,7 @@ fn job_number(number: i32) -> Result<JobNo, Fault> {
 
 impl Run<'_> {
     pub(super) fn control_error(&mut self, statement: &str, error: &Fault) {
-        self.job_mut().error = error.code() as i32;
+        self.job_mut().error = error.number();
         let position = self.position();
         self.machine.say(self.me, MessageKind::Notice, format_args!("{statement} at {position} did nothing: {error}"));
     }
@@ -150,7 +150,7 @@ impl Run<'_> {
             level,
             job.state() as i32,
             depth,
-            numeric(frame.last_label().map(|label| version.label_name(label))),
+            numeric(self.machine.last_label(job, level as usize - 1).map(|label| version.label_name(label))),
             numeric(future_hold.map(|hold| &*hold.label)),
         ]);
         let plists = self.machine.plist_arguments(job, level as usize - 1);
@@ -198,6 +198,12 @@ impl Run<'_> {
         for variable in &sequence.code.variables[..sequence.code.parameters as usize] {
             match &variable.kind {
                 Kind::Value(shape) => items.resize(items.len() + shape.items() as usize, Value::zero(shape.ty)),
+                Kind::Reference(_) => {
+                    return Err(Fault::new(
+                        ErrorCode::UnknownSequence,
+                        format!("{} can only be called", sequence.name),
+                    ));
+                }
                 Kind::Instance(plist) => {
                     let number = plists.next().copied().flatten().unwrap_or(0);
                     let row = self.program.table(plist).and_then(|table| {

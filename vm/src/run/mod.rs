@@ -5,21 +5,26 @@
 
 mod c;
 mod calls;
+mod channels;
 mod dispatch;
+mod doubles;
+mod exceptions;
 mod jobs;
-mod operands;
+pub(crate) mod operands;
 mod plain;
 mod plant;
+mod references;
 mod routines;
+mod tasks;
 mod text;
 pub(crate) mod threaded;
 mod values;
 mod watch;
 
-use tactus_bytecode::{Line, Op, Pc};
+use tactus_bytecode::{Op, Pc};
 
 use crate::jobs::job::Job;
-use crate::{Bound, ErrorCode, Fault, Foreign, HoldReason, JobNo, Machine, MessageKind, Meter, Program, Version};
+use crate::{Bound, ErrorCode, Fault, Foreign, JobNo, Machine, Meter, Program, Version};
 use threaded::World;
 
 /// Bytes of text and messages that one phase may write.
@@ -39,11 +44,13 @@ struct Run<'a> {
     program: &'a Program,
     me: JobNo,
     version: &'a Version,
+    /// The instruction is being run again, after its handler has declined its exception.
+    declined: bool,
 }
 
 impl<'a> Run<'a> {
     fn new(machine: &'a mut Machine, program: &'a Program, me: JobNo) -> Run<'a> {
-        Run { version: program.version(machine.jobs[me].top.version), machine, program, me }
+        Run { version: program.version(machine.jobs[me].top.version), machine, program, me, declined: false }
     }
 
     fn code(&self) -> &'a Bound {
@@ -87,9 +94,24 @@ impl Machine {
         let mut fuel = i64::from(self.settings.phase_budget);
         meter.begin(me);
         if !self.run_thread(me, program, &mut fuel) {
-            self.rest_of_phase(me, program, foreign, meter, fuel);
+            self.rest_of_phase(me, program, foreign, meter, &mut { fuel });
         }
         meter.end(me);
+    }
+
+    /// A task's phase, or what is left of it. Says whether it has given way to a more urgent one.
+    pub(crate) fn turn(
+        &mut self,
+        me: JobNo,
+        program: &Program,
+        foreign: &mut dyn Foreign,
+        meter: &mut impl Meter,
+        fuel: &mut i64,
+    ) -> bool {
+        meter.begin(me);
+        let gave_way = !self.run_thread(me, program, fuel) && self.rest_of_phase(me, program, foreign, meter, fuel);
+        meter.end(me);
+        gave_way
     }
 
     #[inline(never)]
@@ -99,27 +121,43 @@ impl Machine {
         program: &Program,
         foreign: &mut dyn Foreign,
         meter: &mut impl Meter,
-        fuel: i64,
-    ) {
-        let mut left = Allowance { fuel, outbox: self.outbox.size() + PHASE_OUTPUT };
-        let (mut watch, budget) = (watch::Watch::default(), i64::from(self.settings.phase_budget));
-        for stops in 0.. {
-            if self.jobs[me].watched && self.stops_here(me, program, &mut watch) {
-                return;
+        fuel: &mut i64,
+    ) -> bool {
+        let (is_task, given) = (self.jobs[me].urgency().is_some(), *fuel);
+        let (most_output, mut watch) = (self.outbox.size() + PHASE_OUTPUT, watch::Watch::default());
+        let mut left = Allowance { fuel: given, outbox: if is_task { usize::MAX } else { most_output } };
+        let mut stops = i64::from(self.settings.phase_budget) - given;
+        let gave_way = loop {
+            if self.stops_before(me, program, &mut watch) {
+                break false;
             }
             let top = self.jobs[me].top;
-            if stops + budget - left.fuel >= LONG
-                || matches!(program.version(top.version).code.ops[top.pc as usize], Op::Procedure { .. })
-            {
+            let version = program.version(top.version);
+            let op = &version.code.ops[top.pc as usize];
+            if stops + given - left.fuel >= LONG || matches!(op, Op::Procedure { .. }) {
                 meter.is_long(me);
             }
-            match self.slow(me, program, foreign, &mut left) {
-                Ok(Flow::Go) if self.run_thread(me, program, &mut left.fuel) => return,
-                Ok(Flow::Go) => {}
-                Ok(Flow::EndPhase) => return self.end_step(me),
-                Err(fault) => return self.fault(me, program, fault),
+            // A task is interrupted at the loop turn or the call that it cannot pay for, just as a thread stops there.
+            // One that is in debt, after work on much data, stops at its next statement too.
+            let is_in_debt = left.fuel < 0 || self.outbox.size() > most_output;
+            let may_stop = |op: &Op| match op.counts_a_turn() {
+                true => is_in_debt || left.fuel == 0,
+                false => is_in_debt && version.sequence.lines.starting_at(top.pc()).is_some(),
+            };
+            let outcome =
+                if is_task && may_stop(op) { Ok(Flow::EndPhase) } else { self.slow(me, program, foreign, &mut left) };
+            match outcome.unwrap_or_else(|fault| self.fault(me, program, fault, false)) {
+                Flow::Go if is_task && !self.tasks.is_first(me) && !self.steps_by_line(me) => break true,
+                Flow::Go if left.fuel >= 0 && self.run_thread(me, program, &mut left.fuel) => break false,
+                Flow::Go => stops += 1,
+                Flow::EndPhase => {
+                    self.end_step(me);
+                    break false;
+                }
             }
-        }
+        };
+        *fuel = if gave_way || self.outbox.size() <= most_output { left.fuel } else { 0 };
+        gave_way
     }
 
     fn slow(
@@ -146,22 +184,5 @@ impl Machine {
         let budget = self.settings.phase_budget;
         let text = format!("the phase is over its budget of {budget} loop turns and calls; put a PAUSE in the loop");
         Fault::new(ErrorCode::Budget, text)
-    }
-
-    /// Holds the job at the start of the statement that it is in, so that CONTINUE tries it again.
-    fn fault(&mut self, me: JobNo, program: &Program, fault: Fault) {
-        let top = &mut self.jobs[me].top;
-        let (start, line) = program.version(top.version).sequence.lines.containing(top.pc());
-        top.pc = start.0;
-        self.hold_faulted(me, line, fault);
-    }
-
-    fn hold_faulted(&mut self, me: JobNo, line: Line, fault: Fault) {
-        let job = &mut self.jobs[me];
-        job.error = fault.code() as i32;
-        let newest = job.frames().map(|frame| self.program.version(frame.version).generation).max().unwrap_or_default();
-        let position = self.program.version(job.top.version).position(line);
-        self.say(me, MessageKind::Fault { newest }, format_args!("fault at {position}: {fault}"));
-        self.stop(me, HoldReason::Fault(fault.to_string().as_str().into()));
     }
 }

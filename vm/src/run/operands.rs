@@ -4,13 +4,16 @@ use tactus_bytecode::{Arg, Attribute, FieldRef, Reg, Type};
 
 use super::Run;
 use crate::bound::{Bound, Slot};
-use crate::jobs::job::Job;
-use crate::{Cell, Fault, Machine, Row, TagId, Text, Value};
+use crate::jobs::job::{Frame, Job};
+use crate::reference::{Reference, Start};
+use crate::{Cell, Fault, JobNo, Machine, Row, TagId, Text, Value};
 
 /// Where an operand's items are.
 #[derive(Clone, Copy)]
-pub(super) enum Items {
+pub(crate) enum Items {
+    /// Its offset is among all the words of the job, or all its texts.
     Variable(Slot),
+    /// The first, and how many.
     Field(Cell, u32),
     /// An X register or a constant.
     Single(Arg),
@@ -26,10 +29,23 @@ impl Items {
             )
         };
         match arg {
-            Arg::Var(reg) => Items::Variable(code.slots[reg.index()]),
+            Arg::Var(reg) => Items::of_variable(code.slots[reg.index()], &job.top, job),
             Arg::Field(reg, which) => field(which, Row(job.words[job.top.words as usize + reg.index()] as u32)),
             Arg::Fixed(instance, which) => field(which, code.links.instances[usize::from(instance)]),
             other => Items::Single(other),
+        }
+    }
+
+    /// A reference gives the items that it refers to.
+    #[inline]
+    pub fn of_variable(slot: Slot, frame: &Frame, job: &Job) -> Items {
+        let offset = slot.offset + if slot.ty == Type::Text { frame.texts } else { frame.words };
+        match slot.refers.map(|ty| (ty, Reference::of(job.words[offset as usize]))) {
+            None => Items::Variable(Slot { offset, ..slot }),
+            Some((ty, Reference { start: Start::Job(offset), len })) => {
+                Items::Variable(Slot { ty, refers: None, offset, len })
+            }
+            Some((_, Reference { start: Start::Cell(cell), len })) => Items::Field(cell, len),
         }
     }
 
@@ -45,10 +61,43 @@ impl Items {
     pub fn ty(self, machine: &Machine, job: &Job) -> Type {
         match self {
             Items::Variable(slot) => slot.ty,
-            Items::Field(cell, _) => machine.columns[cell.column.index()].ty(),
+            Items::Field(cell, _) => machine.column(cell.column).map_or(Type::Any, |column| column.ty()),
             Items::Single(Arg::X(n)) => job.x[usize::from(n)].ty(),
             Items::Single(_) => Type::Any,
         }
+    }
+
+    /// `index` is from 0, and below their length.
+    #[inline]
+    pub fn get(self, index: u32, machine: &Machine, code: &Bound, job: &Job) -> Result<Value, Fault> {
+        Ok(match self {
+            Items::Variable(slot) => job.get(&Frame::default(), slot, index),
+            Items::Field(cell, _) => {
+                machine.cell(Cell { index: cell.index + index, ..cell }).ok_or_else(Fault::no_such_cell)?
+            }
+            Items::Single(Arg::X(n)) => job.x[usize::from(n)].clone(),
+            Items::Single(Arg::Int(value)) => Value::Int(value),
+            Items::Single(Arg::Num(value)) => Value::Num(value.0),
+            Items::Single(Arg::Text(index)) => Value::Text(code.constants[index as usize].clone()),
+            Items::Single(Arg::Tag(index)) => Value::Tag(Some(code.links.tags[index as usize])),
+            Items::Single(Arg::Var(_) | Arg::Field(..) | Arg::Fixed(..)) => unreachable!("these are never single"),
+        })
+    }
+
+    /// The value has their type.
+    #[inline]
+    pub fn set(self, index: u32, value: Value, machine: &mut Machine, job: JobNo) -> Result<(), Fault> {
+        match self {
+            Items::Variable(slot) => machine.jobs[job].set(Frame::default(), slot, index, value),
+            Items::Field(cell, _) => {
+                let column = machine.columns.get_mut(cell.column.index());
+                column
+                    .and_then(|it| it.replace(cell.row, cell.index + index, value))
+                    .ok_or_else(Fault::no_such_cell)?;
+            }
+            Items::Single(_) => unreachable!("the verifier lets no constant be written"),
+        }
+        Ok(())
     }
 }
 
@@ -71,17 +120,7 @@ impl Run<'_> {
     /// `index` is from 0, and below `items.len()`.
     #[inline]
     pub(super) fn get(&self, items: Items, index: u32) -> Result<Value, Fault> {
-        let (job, code) = (self.job(), self.code());
-        Ok(match items {
-            Items::Variable(slot) => job.get(&job.top, slot, index),
-            Items::Field(cell, _) => self.machine.cell(Cell { index, ..cell }).ok_or_else(Fault::no_such_cell)?,
-            Items::Single(Arg::X(n)) => job.x[usize::from(n)].clone(),
-            Items::Single(Arg::Int(value)) => Value::Int(value),
-            Items::Single(Arg::Num(value)) => Value::Num(value.0),
-            Items::Single(Arg::Text(index)) => Value::Text(code.constants[index as usize].clone()),
-            Items::Single(Arg::Tag(index)) => Value::Tag(Some(code.links.tags[index as usize])),
-            Items::Single(Arg::Var(_) | Arg::Field(..) | Arg::Fixed(..)) => unreachable!("these are never single"),
-        })
+        items.get(index, self.machine, self.code(), self.job())
     }
 
     /// Stores as an assignment does: with its conversions, and with a tag standing for its OPN among BITS.
@@ -95,18 +134,7 @@ impl Run<'_> {
             (Type::Bits, Value::Tag(tag)) => self.machine.plant.get(self.machine.plant.known(tag)?, Attribute::Opn)?,
             (ty, value) => value.converted(ty)?,
         };
-        match items {
-            Items::Variable(slot) => {
-                let job = self.job_mut();
-                job.set(job.top, slot, index, value);
-            }
-            Items::Field(cell, _) => {
-                let column = self.machine.columns.get_mut(cell.column.index());
-                column.and_then(|it| it.replace(cell.row, index, value)).ok_or_else(Fault::no_such_cell)?;
-            }
-            Items::Single(_) => unreachable!("the verifier lets no constant be written"),
-        }
-        Ok(())
+        items.set(index, value, self.machine, self.me)
     }
 
     #[inline]

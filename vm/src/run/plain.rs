@@ -12,7 +12,7 @@ fn item(index: i32, len: u32) -> Result<usize, Fault> {
 }
 
 impl Run<'_> {
-    fn int(&self, reg: Reg) -> i32 {
+    pub(super) fn int(&self, reg: Reg) -> i32 {
         self.word(reg) as i32
     }
 
@@ -20,7 +20,7 @@ impl Run<'_> {
         f32::from_bits(self.word(reg) as u32)
     }
 
-    fn set_int(&mut self, reg: Reg, value: i32) {
+    pub(super) fn set_int(&mut self, reg: Reg, value: i32) {
         self.set_word(reg, (value as u32).into());
     }
 
@@ -141,7 +141,7 @@ impl Run<'_> {
             Op::Loop { to } => {
                 self.jump_if(true, to);
                 if let Err(fault) = self.spend(fuel) {
-                    self.machine.hold_faulted(self.me, self.version.next_line(to), fault);
+                    self.machine.hold_faulted(self.me, self.version.next_line(to), fault.number(), &fault.to_string());
                     return Ok(Flow::EndPhase);
                 }
             }

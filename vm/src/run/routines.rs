@@ -53,11 +53,9 @@ impl Machine {
                 if is_spent { Err(self.over_budget()) } else { self.slow(ME, program, foreign, &mut left) }
             {
                 self.unwind(ME, 0);
-                let why = match fault.code() {
-                    ErrorCode::Budget => {
-                        format!("it has not ended in {} loop turns and calls", self.settings.phase_budget)
-                    }
-                    _ => fault.into(),
+                let why = match fault.is(ErrorCode::Budget) {
+                    true => format!("it has not ended in {} loop turns and calls", self.settings.phase_budget),
+                    false => fault.into(),
                 };
                 return Err((Some(version.sequence.lines.containing(top.pc()).1).filter(|line| line.line > 0), why));
             }

@@ -3,11 +3,14 @@
 use std::fmt::Write;
 use std::sync::Arc;
 
-use tactus_bytecode::{Arg, Type, limits};
+use tactus_bytecode::{Arg, Exception, Function, Type, limits};
 
 use super::operands::Items;
+use super::references::ITEMS_IN_A_TURN;
 use super::{Flow, Run};
 use crate::jobs::job::Wait;
+use crate::library::{Call, Gives};
+use crate::machine::Scratch;
 use crate::{ErrorCode, Fault, Happened, JobNo, Machine, MessageKind, Value};
 
 /// What the Enter key gives, for an answer with nothing in it.
@@ -109,6 +112,31 @@ impl Run<'_> {
             _ => run.write(to, Value::Text(text.into())),
         };
         self.compose(|run, text| run.joined(text, items), store)
+    }
+
+    /// A text that comes out the same is kept, as in [`Run::join`].
+    pub(super) fn apply(&mut self, to: Arg, function: Function, with: &[Arg], fuel: &mut i64) -> Result<(), Fault> {
+        let Scratch { values, text, .. } = &mut self.machine.scratch;
+        let (mut values, mut text) = (std::mem::take(values), std::mem::take(text));
+        let given = self.values(with).try_for_each(|value| value.map(|value| values.push(value)));
+        let (now, random) = (self.machine.now, &mut self.job_mut().tasking().random);
+        let result = given.and_then(|()| Call { with: &values, text: &mut text, now, random }.apply(function));
+        let read = values.drain(..).map(|value| value.into_text().len());
+        *fuel -= ((read.sum::<usize>() + text.len()) / ITEMS_IN_A_TURN) as i64;
+        let stored = result.and_then(|result| match result {
+            Gives::Value(value) => self.write(to, value),
+            _ if text.len() > limits::TEXT_BYTES => Err(Exception::TextOverflow.into()),
+            Gives::Text(mishap) => {
+                mishap.map_or(Ok(()), |exception| self.carry_on(exception.into()))?;
+                match self.read(to)? {
+                    Value::Text(old) if *old == text => Ok(()),
+                    _ => self.write(to, Value::Text(text.as_str().into())),
+                }
+            }
+        });
+        text.clear();
+        (self.machine.scratch.values, self.machine.scratch.text) = (values, text);
+        stored
     }
 
     pub(super) fn ask(&mut self, to: Arg, key: bool) -> Flow {

@@ -13,8 +13,30 @@ pub(super) struct Watch {
 }
 
 impl Machine {
+    /// Does what is due before the instruction that a job is about to run, and says whether that has held it.
+    #[inline(always)]
+    pub(super) fn stops_before(&mut self, me: JobNo, program: &Program, watch: &mut Watch) -> bool {
+        let job = &self.jobs[me];
+        let (version, watched) = (program.version(job.top.version), job.watched);
+        if (watched || version.switch.is_some()) && self.pass_bare_label(me, program) == Flow::EndPhase {
+            return true;
+        }
+        watched && self.stops_here(me, program, watch)
+    }
+
+    fn pass_bare_label(&mut self, me: JobNo, program: &Program) -> Flow {
+        let top = self.jobs[me].top;
+        let Some(label) = program.version(top.version).code.bare_label(top.pc()) else { return Flow::Go };
+        let flow = Run::new(self, program, me).pass_label(label, true);
+        if self.jobs[me].top.version != top.version { self.pass_bare_label(me, program) } else { flow }
+    }
+
+    pub(super) fn steps_by_line(&self, me: JobNo) -> bool {
+        self.jobs[me].rare.as_ref().is_some_and(|rare| rare.step == Some(Step::Line))
+    }
+
     /// Looks at the instruction that a watched job is about to run, and holds the job if it must stop before it.
-    pub(super) fn stops_here(&mut self, me: JobNo, program: &Program, watch: &mut Watch) -> bool {
+    fn stops_here(&mut self, me: JobNo, program: &Program, watch: &mut Watch) -> bool {
         let job = &mut self.jobs[me];
         let (version, pc) = (program.version(job.top.version), job.top.pc());
         let lines = &version.sequence.lines;
@@ -50,8 +72,9 @@ impl Machine {
 }
 
 impl Run<'_> {
-    /// Passes a label, where there may be more to do than to note it.
-    pub(super) fn pass_label(&mut self, label: LabelRef) -> Flow {
+    /// Passes a label, where there may be more to do than to note it. A job that is held at a `bare` one comes to it
+    /// again when it goes on.
+    pub(super) fn pass_label(&mut self, label: LabelRef, bare: bool) -> Flow {
         let (version, me) = (self.version, self.me);
         if version.switch.as_ref().is_some_and(|switch| self.machine.try_move(me, self.program, switch, label)) {
             return Flow::Go;
@@ -62,12 +85,15 @@ impl Run<'_> {
             return Flow::Go;
         }
         let why = job.with_rare(|rare| {
+            (!bare || !rare.arrived).then_some(())?;
             let future = rare.future_hold.take_if(|hold| {
                 &*hold.label == name && hold.sequence.as_deref().is_none_or(|sequence| sequence == version.name())
             });
             let breakpoints =
                 rare.breakpoints.extract_if(.., |at| matches!(at, Breakpoint::Label(label) if label == name));
-            breakpoints.last().map(|_| HoldReason::Breakpoint).or(future.map(|_| HoldReason::FutureHold))
+            let why = breakpoints.last().map(|_| HoldReason::Breakpoint).or(future.map(|_| HoldReason::FutureHold));
+            rare.arrived |= bare && why.is_some();
+            why
         });
         match why.map(|why| self.machine.hold(me, why)) {
             Some(_) => Flow::EndPhase,

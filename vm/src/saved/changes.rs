@@ -66,7 +66,8 @@ impl Machine {
     /// Into `changes`, which is empty. The first time, that is everything.
     pub fn take_changes(&mut self, changes: &mut Changes) {
         let Machine { beats, now, sat_out, .. } = *self;
-        changes.overall = Overall { serial: self.program.serial, beats, now, sat_out, posted: self.posted.clone() };
+        let (posted, events, files) = (self.posted.clone(), self.tasks.events.clone(), self.files.clone());
+        changes.overall = Overall { serial: self.program.serial, beats, now, sat_out, posted, events, files };
         self.jobs.take_marked(&self.ready, |number, job, marked| match job {
             Some(job) => changes.copy(number, job, marked),
             None => changes.ended.push(number),

@@ -3,8 +3,10 @@
 use serde::{Deserialize, Serialize};
 use tactus_bytecode::{Kind, Op, Type, limits};
 
+use crate::bound::Slot;
 use crate::jobs::job::{Frame, Job, Rare, Timeout, Wait};
 use crate::plant::TagNames;
+use crate::run::operands::Items;
 use crate::{HoldReason, JobNo, Machine, Millis, Program, Text, TimeoutAction, Value, Version, VersionId};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -40,6 +42,8 @@ enum SavedWait {
     Delay(Millis),
     /// To the instruction before the one where it stands.
     Answer,
+    Clock(Millis),
+    Other(Millis),
 }
 
 impl SavedCall {
@@ -66,10 +70,31 @@ impl SavedCall {
         }
         let has_its_row = |(variable, &row): (&tactus_bytecode::Variable, &u64)| match &variable.kind {
             Kind::Instance(plist) => program.table(plist).is_some_and(|table| row < table.instances.len() as u64),
-            Kind::Value(_) => true,
+            Kind::Value(_) | Kind::Reference(_) => true,
         };
         code.variables[..code.parameters as usize].iter().zip(&*words).all(has_its_row).then_some(version)
     }
+}
+
+/// Whether each reference into the job is to items of its type, in a variable of its own call or of an outer one.
+fn references_hold(job: &Job, versions: &[&Version]) -> bool {
+    let variables = |level: usize| {
+        versions[level].code.slots.iter().map(move |&slot| (slot, Items::of_variable(slot, job.frame(level), job)))
+    };
+    (0..versions.len()).all(|level| {
+        variables(level).enumerate().filter(|(_, (slot, _))| slot.refers.is_some()).all(|(n, (_, items))| {
+            let Items::Variable(referred @ Slot { len: 1.., .. }) = items else { return true };
+            let own = usize::from(n >= versions[level].sequence.code.parameters as usize);
+            (0..level + own).rev().flat_map(variables).any(|(slot, items)| match items {
+                Items::Variable(it)
+                    if slot.refers.is_none() && it.ty == referred.ty && it.offset <= referred.offset =>
+                {
+                    u64::from(referred.offset) + u64::from(referred.len) <= u64::from(it.offset + it.len)
+                }
+                _ => false,
+            })
+        })
+    })
 }
 
 impl SavedJob {
@@ -79,6 +104,8 @@ impl SavedJob {
             Wait::Nothing => SavedWait::Nothing,
             Wait::Delay(until) => SavedWait::Delay(until),
             Wait::Answer { .. } => SavedWait::Answer,
+            Wait::Clock(due) => SavedWait::Clock(due),
+            Wait::Other(until) => SavedWait::Other(until),
         };
         let numbers = [tag, privilege, error, input, output];
         SavedJob { calls: Vec::new(), texts, timeouts, wait, held, stood, x, numbers, idents, rare }
@@ -97,7 +124,9 @@ impl SavedJob {
         job.wait = match (wait, last_run) {
             (SavedWait::Nothing, _) => Wait::Nothing,
             (SavedWait::Delay(until), Some(_)) => Wait::Delay(until),
-            (SavedWait::Answer, Some(&Op::Read { to })) => Wait::Answer { to, key: false },
+            (SavedWait::Clock(due), Some(_)) => Wait::Clock(due),
+            (SavedWait::Other(until), Some(_)) => Wait::Other(until),
+            (SavedWait::Answer, Some(&(Op::Read { to } | Op::ReadLine { to, .. }))) => Wait::Answer { to, key: false },
             (SavedWait::Answer, Some(&Op::ReadKey { to })) => Wait::Answer { to, key: true },
             _ => return None,
         };
@@ -111,6 +140,7 @@ impl SavedJob {
         let in_x = job.x.iter().filter_map(|value| if let Value::Tag(tag) = value { *tag } else { None });
         let fits = (1..=limits::CALL_DEPTH).contains(&calls.len())
             && texts.len() == job.texts.len()
+            && references_hold(&job, &versions)
             && timeouts.iter().all(has_its_label)
             && timeouts.is_sorted_by(|outer, inner| outer.level < inner.level)
             && checked.chain(in_x).all(|tag| tag.index() < tags.specs.len());
@@ -130,6 +160,7 @@ impl Machine {
         }
         let (started, asked) = (self.jobs.next_stamp(), self.jobs.next_stamp());
         *self.jobs.occupy(number) = Job { started, asked, ..job };
+        self.restore_task(number)?;
         self.reschedule(number);
         Some(())
     }

@@ -16,7 +16,9 @@ use serde::{Deserialize, Serialize};
 pub use changes::Changes;
 use jobs::SavedJob;
 
+use crate::files::Files;
 use crate::plant::{Plant, SavedPlant, TagNames};
+use crate::tasks::{EventState, Key};
 use crate::{Column, JobNo, Machine, Millis, Now, Program, Settings};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -36,6 +38,8 @@ struct Overall {
     now: Now,
     sat_out: Millis,
     posted: BTreeSet<i32>,
+    events: BTreeMap<Key, EventState>,
+    files: Files,
 }
 
 impl Saved {
@@ -56,7 +60,8 @@ impl Machine {
         program: &Arc<Program>,
         tags: &Arc<TagNames>,
     ) -> Result<Machine, String> {
-        let Saved { overall: Overall { serial, beats, now, sat_out, posted }, jobs, mut columns, plant, net } = saved;
+        let Saved { overall, jobs, mut columns, plant, net } = saved;
+        let Overall { serial, beats, now, sat_out, posted, events, files } = overall;
         if serial != program.serial || serial.max(beats) > i64::MAX as u64 {
             return Err("its state and its code are of different moments".to_owned());
         }
@@ -67,10 +72,12 @@ impl Machine {
             plant: Plant::restore(plant, tags).ok_or("its tags are not those of its plant file")?,
             columns,
             posted,
+            files,
             beats,
             sat_out,
             ..Machine::new(settings, now)
         };
+        machine.tasks.events = events;
         for (number, job) in jobs {
             machine.restore_job(number, job).ok_or_else(|| format!("job {number} does not fit its code"))?;
         }

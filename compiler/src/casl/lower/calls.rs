@@ -83,7 +83,7 @@ impl Lower<'_> {
         let values = self.arguments(invocation, &signature);
         let wanted = signature.parameters.iter().filter_map(|parameter| match parameter {
             Kind::Instance(plist) => Some(plist),
-            Kind::Value(_) => None,
+            _ => None,
         });
         let (name, takes, given) = (&signature.name, wanted.clone().count(), invocation.plists.len());
         if takes != given {

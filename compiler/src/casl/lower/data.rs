@@ -1,6 +1,6 @@
 //! PLISTs: their fields, their instances, and the data lists that fill them.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 use std::rc::Rc;
 
 use tactus_bytecode::{Const, Diagnostic, Field, Mention, Plist, Run, Shape, Type, limits};
@@ -71,7 +71,7 @@ impl Lower<'_> {
             if let Some(first) = seen.insert(&name.text, name.origin) {
                 self.report.twice(name.origin, first, format!("PLIST {} has two fields called {name}", tree.name));
             } else if let Ok(shape) = self.declared_shape(mode, name) {
-                plist.fields.push(Field { name: name.to_string(), shape, initial: BTreeMap::new() });
+                plist.fields.push(Field::new(name.to_string(), shape));
                 self.fields.entry(Rc::clone(&name.text)).or_default().insert(Rc::clone(&tree.name.text), shape);
                 self.mention(Mention::Field { plist: tree.name.to_string(), field: name.to_string() }, name.origin);
             } else {

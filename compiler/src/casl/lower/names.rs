@@ -57,7 +57,7 @@ impl Lower<'_> {
         let (var, _) = self.body.names.get(&name.text)?;
         match &self.body.variables[var.0 as usize].kind {
             Kind::Instance(plist) => Some((plist.clone(), Instance::Var(*var))),
-            Kind::Value(_) => None,
+            _ => None,
         }
     }
 

@@ -134,6 +134,7 @@ impl Lower<'_> {
             name: name.to_string(),
             span: name.origin.span,
             number,
+            traits: Default::default(),
             parameters,
             variables,
             labels,
@@ -144,7 +145,7 @@ impl Lower<'_> {
 
     fn declare(&mut self, name: &Name, kind: Kind, initial: Vec<Const>) -> Var {
         let var = Var(self.body.variables.len() as u32);
-        self.body.variables.push(Variable { name: Some(name.to_string()), kind, initial });
+        self.body.variables.push(Variable { initial, ..Variable::new(Some(name.to_string()), kind) });
         if let Some((_, first)) = self.body.names.insert(Rc::clone(&name.text), (var, name.origin)) {
             self.report.twice(name.origin, first, format!("this sequence has two variables called {name}"));
         }

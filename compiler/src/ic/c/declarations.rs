@@ -61,7 +61,7 @@ impl Lower<'_> {
         }
         let (name, initial) = (self.c.unique(name), BTreeMap::from_iter((!runs.is_empty()).then_some((1, runs))));
         self.mention(Mention::Field { plist: OWN.to_owned(), field: name.clone() }, origin);
-        self.c.fields.push(Field { name: name.clone(), shape, initial });
+        self.c.fields.push(Field { initial, ..Field::new(name.clone(), shape) });
         Ok(FieldUse { plist: OWN.to_owned(), name, shape })
     }
 

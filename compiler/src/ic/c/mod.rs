@@ -132,7 +132,7 @@ impl Lower<'_> {
     }
 
     fn local(&mut self, shape: Shape) -> Place {
-        self.c.body.variables.push(Variable { name: None, kind: Kind::Value(shape), initial: Vec::new() });
+        self.c.body.variables.push(Variable::new(None, Kind::Value(shape)));
         Place::Var(Var(self.c.body.variables.len() as u32 - 1), shape)
     }
 
@@ -167,6 +167,7 @@ impl Lower<'_> {
             name,
             span: origin.span,
             number: None,
+            traits: Default::default(),
             parameters,
             variables,
             labels,

@@ -86,6 +86,9 @@ use Given::{Bits, In};
 
 pub(super) struct Binder<'a> {
     pub code: &'a Bound,
+    pub pc: usize,
+    /// Where it jumps to, if it takes in the instruction after it and its own has no jump.
+    pub past: Option<usize>,
     /// Before the instruction, and after it.
     pub held: Held,
     pub held_after: Held,
@@ -107,7 +110,7 @@ impl Binder<'_> {
     /// Whether a register is a NUM, if it is of 32 bits.
     fn is_num(&self, register: Reg) -> Option<bool> {
         Some(self.ty(register))
-            .filter(|ty| !matches!(ty, Type::Any | Type::Time | Type::Text | Type::Long))
+            .filter(|ty| !matches!(ty, Type::Any | Type::Time | Type::Text | Type::Long | Type::Double))
             .map(|ty| ty == Type::Num)
     }
 
@@ -125,7 +128,7 @@ impl Binder<'_> {
     }
 
     /// Notes the register that takes the result, and says whether it is a NUM.
-    fn to(&mut self, register: Reg) -> Option<bool> {
+    pub fn to(&mut self, register: Reg) -> Option<bool> {
         let is_num = self.is_num(register)?;
         (self.operands.registers[0], self.held_after[usize::from(is_num)]) = (register.0, Some(register));
         Some(is_num)
@@ -330,18 +333,20 @@ impl Binder<'_> {
 }
 
 /// One instruction's handler and operands, given what is held before it, and what is held after it.
-fn draft(code: &Bound, pc: usize, held: Held, tables: &mut Tables) -> (Handler, Operands, Held) {
+fn draft(code: &Bound, pc: usize, held: Held, tables: &mut Tables) -> (Handler, Operands, Option<usize>, Held) {
     let operands =
         Operands { held: held.map(|register| register.map_or(0, |register| register.0)), ..Operands::default() };
-    let mut binder = Binder { code, held, held_after: held, operands, tables };
-    let Some(handler) = binder.handler(&code.ops[pc]) else { return (Handler::of::<Plain>(), operands, [None; 2]) };
-    (handler, binder.operands, binder.held_after)
+    let mut binder = Binder { code, pc, past: None, held, held_after: held, operands, tables };
+    let op = &code.ops[pc];
+    let handler = if binder.is_wide(op) { binder.wide_handler(op) } else { binder.handler(op) };
+    let Some(handler) = handler else { return (Handler::of::<Plain>(), operands, None, [None; 2]) };
+    (handler, binder.operands, binder.past, binder.held_after)
 }
 
 /// By instruction: what is held on every way to it.
 fn always_held(code: &Bound) -> Vec<Held> {
     let mut held: Vec<Option<Held>> = vec![None; code.ops.len()];
-    let mut pending: Vec<(usize, Held)> = Vec::new();
+    let mut pending: Vec<(usize, Held)> = code.numbers.iter().map(|(_, pc)| (pc.index(), [None; 2])).collect();
     // An instruction that no other leads to is reached from outside, with nothing held.
     for start in 0..code.ops.len() {
         pending.extend(held[start].is_none().then_some((start, [None; 2])));
@@ -362,8 +367,8 @@ impl Runnable {
     pub fn new(code: &Bound) -> Runnable {
         let mut tables = Tables::default();
         let drafts = always_held(code).into_iter().enumerate().map(|(pc, held)| {
-            let (handler, operands, _) = draft(code, pc, held, &mut tables);
-            (handler, operands, code.ops[pc].target().map_or(pc, |to| to.index()))
+            let (handler, operands, past, _) = draft(code, pc, held, &mut tables);
+            (handler, operands, code.ops[pc].target().map(|to| to.index()).or(past).unwrap_or(pc))
         });
         let (thread, (fresh, _)) = (Thread::new(drafts.collect(), code.words.len()), code.words.as_chunks());
         Runnable {
@@ -372,6 +377,7 @@ impl Runnable {
             fresh_rest: fresh[1..].into(),
             loose: tables.loose.into(),
             arguments: tables.arguments.into(),
+            numbers: code.numbers.clone(),
             version: Default::default(),
             switches: false,
         }

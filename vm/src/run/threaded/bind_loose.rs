@@ -52,7 +52,7 @@ impl Binder<'_> {
             Arg::Field(at, field) => cell(field, 0, Some(at.0)),
             Arg::Fixed(at, field) => cell(field, links.instances[usize::from(at)].0, None),
         }?;
-        (!matches!(ty, Type::Text | Type::Time | Type::Long)).then(|| Loose { ty: number_of(ty), place })
+        (!matches!(ty, Type::Text | Type::Time | Type::Long | Type::Double)).then(|| Loose { ty: number_of(ty), place })
     }
 
     /// Notes where each operand is. One that is not there counts as the constant 0.

@@ -6,6 +6,7 @@ use tactus_bytecode::limits;
 
 use super::Runnable;
 use super::cursor::{Context, Cursor, Flow, Step};
+use super::loose::Place;
 use super::steps::{Register, Source, step};
 use crate::bound::FRAME_CHUNK;
 
@@ -55,6 +56,20 @@ step! {
         let (words, reach) = at.frame(context);
         for (n, argument) in arguments.iter().enumerate() {
             *words.get_mut(after + n)? = argument.bits(words, reach)?.into();
+        }
+        Some(flow)
+    }
+}
+
+step! {
+    /// With arguments that are whole words, in the registers that list number `column` of its code gives.
+    WideCall<;> |at, context| {
+        let (flow, _) = prepare(at, context)?;
+        let (arguments, after) = (context.code().arguments.get(usize::from(at.operands().column))?, at.operands().l as usize);
+        let words = at.frame(context).0;
+        for (n, argument) in arguments.iter().enumerate() {
+            let Place::Near { register, .. } = argument.place else { return None };
+            *words.get_mut(after + n)? = *words.get(usize::from(register))?;
         }
         Some(flow)
     }

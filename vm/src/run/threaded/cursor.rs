@@ -27,6 +27,7 @@ pub(super) struct Operands {
     pub l: u32,
 }
 
+#[derive(Clone)]
 struct Instruction {
     handler: Handler,
     operands: Operands,
@@ -54,6 +55,11 @@ impl Thread {
             Instruction { handler, operands, jump: jump.try_into().expect("no module holds so many instructions") }
         });
         Thread { instructions: instructions.collect(), frame_words }
+    }
+
+    pub fn stop_at(&mut self, places: impl Iterator<Item = usize>) {
+        let instructions = Arc::make_mut(&mut self.instructions);
+        places.for_each(|pc| instructions[pc].handler = Handler::of::<Plain>());
     }
 
     fn pc(&self, at: *const Instruction) -> u32 {
@@ -98,6 +104,8 @@ pub(super) struct Cursor {
 pub(super) enum Flow<'a> {
     Next,
     Jump,
+    /// To an instruction that holds nothing when it begins.
+    Goto(u32),
     /// Call this, on the frame that starts so many words after the caller's.
     Call(&'a Runnable, usize),
     /// To the latest caller since the last stop.
@@ -203,6 +211,26 @@ impl Cursor {
         unsafe { self.half(self.operands().registers[operand], true).write(value) }
     }
 
+    /// Both halves.
+    #[inline(always)]
+    pub fn get_word(&self, operand: usize) -> u64 {
+        // SAFETY: as in `get`.
+        unsafe { self.frame.wrapping_add(self.operands().registers[operand].into()).read() }
+    }
+
+    #[inline(always)]
+    pub fn set_word(&mut self, operand: usize, word: u64) {
+        // SAFETY: as in `set`.
+        unsafe { self.frame.wrapping_add(self.operands().registers[operand].into()).write(word) }
+    }
+
+    /// All the words of the job, and where the innermost frame starts among them.
+    #[inline(always)]
+    pub fn all_words<'b>(&'b mut self, context: &'b mut Context<'_>) -> (&'b mut [u64], usize) {
+        // SAFETY: as in `frame`.
+        (unsafe { &mut *context.words }, context.base(self.frame))
+    }
+
     /// The innermost frame and all the room after it, for what is not worth doing unchecked.
     #[inline(always)]
     pub fn frame<'a, 'b>(&'b mut self, context: &'b mut Context<'a>) -> (&'b mut [u64], &'b mut Reach<'a>) {
@@ -236,6 +264,7 @@ impl Cursor {
                 std::hint::black_box(());
                 self.jump();
             }
+            Flow::Goto(pc) => self.enter(context.code, pc as usize, context.base(self.frame), context)?,
             Flow::Call(code, after) => {
                 let (depth, base) = (context.depth, context.base(self.frame).wrapping_add(after));
                 context.callers.get_mut(depth)?.write(Caller {

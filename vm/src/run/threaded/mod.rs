@@ -7,12 +7,16 @@
 
 mod bind;
 mod bind_loose;
+mod bind_wide;
 mod calls;
 mod cursor;
 mod loose;
 mod steps;
+mod wide;
 
 use std::sync::Arc;
+
+use tactus_bytecode::Pc;
 
 use cursor::Thread;
 pub(crate) use cursor::prefetch;
@@ -36,9 +40,18 @@ pub(crate) struct Runnable {
     /// The operands that are not registers.
     loose: Arc<[Loose]>,
     arguments: Arc<[Box<[Loose]>]>,
+    /// See [`Bound::numbers`](crate::Bound).
+    numbers: Arc<[(i32, Pc)]>,
     pub version: VersionId,
     /// Whether a call on it may move at a label.
     pub switches: bool,
+}
+
+impl Runnable {
+    /// Leaves these instructions to the plain interpreter.
+    pub fn stop_at(&mut self, places: impl Iterator<Item = Pc>) {
+        self.thread.stop_at(places.map(Pc::index));
+    }
 }
 
 /// It follows from its version.

@@ -1,0 +1,82 @@
+//! How a module's tasks are joined to the plant and to the tasks of other modules. The loader makes the joins.
+
+use serde::{Deserialize, Serialize};
+
+use crate::Span;
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Ports {
+    pub sources: Vec<Source>,
+    pub ends: Vec<End>,
+    pub shared: Vec<Shared>,
+    pub paths: Vec<Path>,
+    pub mappings: Vec<Mapping>,
+}
+
+/// What causes one of the module's events while that is connected.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Source {
+    pub event: String,
+    pub cause: Cause,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Cause {
+    /// The rising edge of the tag with this key.
+    Tag(String),
+    /// The posting of an event that all modules share.
+    Number(i32),
+}
+
+/// A port, as one task has it.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct TaskPort {
+    pub task: String,
+    pub port: String,
+}
+
+/// A task that sends to a message port, or receives from it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct End {
+    pub at: TaskPort,
+    pub structure: String,
+    pub sends: bool,
+    pub span: Span,
+}
+
+impl End {
+    /// What its instructions call the port. With the structure in it, code for two structures never meets.
+    pub fn key(&self) -> String {
+        format!("{} {}", self.at.port, self.structure)
+    }
+}
+
+/// A data port: an element for each choice of subscripts, which are from 0.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Shared {
+    pub name: String,
+    pub structure: String,
+    /// The highest of each subscript.
+    pub bounds: Vec<u32>,
+    /// The fields of the module's own data block that hold it.
+    pub fields: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Path {
+    pub from: TaskPort,
+    pub to: TaskPort,
+    pub structure: Option<String>,
+    pub span: Span,
+}
+
+/// Puts elements of one of this module's data ports in the place of those of a task's own.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Mapping {
+    pub at: TaskPort,
+    pub target: String,
+    /// For the task's port and for the target, the lowest and highest of each subscript. With none, all of it.
+    pub limits: [Vec<[u32; 2]>; 2],
+    pub span: Span,
+}

@@ -1,0 +1,119 @@
+//! Events. One that occurs wakes one job, and is then as if it had not occurred.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use tactus_bytecode::Exception;
+
+use super::{Awaited, Cause, Key, Routes};
+use crate::{Fault, Machine, TagId};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct EventState {
+    /// Since a wait last took it, up to 2.
+    pub occurred: u8,
+    pub connected: bool,
+    /// Its tag, when that was last of good quality.
+    level: Option<bool>,
+}
+
+impl Machine {
+    pub(crate) fn event(&mut self, key: &Key) -> &mut EventState {
+        self.tasks.events.entry(key.clone()).or_default()
+    }
+
+    fn level(&self, tag: TagId) -> Option<bool> {
+        let tag = self.plant.tag(tag);
+        (!tag.is_bad()).then(|| tag.is_open())
+    }
+
+    fn level_of(&self, key: &Key) -> Option<bool> {
+        if let Cause::Tag(tag) = self.program.routes.causes.get(key)? { self.level(*tag) } else { None }
+    }
+
+    fn occur(&mut self, key: &Key) {
+        match self.first_waiter(&Awaited::Event(key.clone()), |_| true) {
+            Some(job) => self.wake(job),
+            None => self.event(key).occurred = if self.event(key).occurred == 0 { 1 } else { 2 },
+        }
+    }
+
+    /// An event that has a number is posted, for whoever is connected to it.
+    pub(crate) fn signal_event(&mut self, key: &Key) -> Result<(), Fault> {
+        let twice = || Fault::about(Exception::SignalledTwice, &*key.name);
+        if let Some(&Cause::Number(number)) = self.program.routes.causes.get(key) {
+            self.posted.insert(number).then_some(()).ok_or_else(|| {
+                self.posted.remove(&number);
+                twice()
+            })?;
+            self.sense_events();
+        } else if std::mem::take(&mut self.event(key).occurred) > 0 {
+            return Err(twice());
+        } else {
+            self.occur(key);
+        }
+        Ok(())
+    }
+
+    pub(crate) fn connect(&mut self, key: &Key, on: bool) {
+        let (level, event) = (self.level_of(key), self.event(key));
+        if !on {
+            *event = EventState::default();
+        } else if !event.connected {
+            (event.connected, event.level) = (true, level);
+        }
+    }
+
+    fn is_caused(&self, key: &Key, cause: Cause) -> bool {
+        self.tasks.events.get(key).filter(|event| event.connected).is_some_and(|event| match cause {
+            Cause::Tag(tag) => (event.level, self.level(tag)) == (Some(false), Some(true)),
+            Cause::Number(number) => self.is_posted(number),
+        })
+    }
+
+    /// Whether one will occur in the next beat, from what has happened already.
+    pub(super) fn causes_an_event(&self) -> bool {
+        self.program.routes.causes.iter().any(|(key, &cause)| self.is_caused(key, cause))
+    }
+
+    pub(super) fn sense_events(&mut self) {
+        if self.program.routes.causes.is_empty() {
+            return;
+        }
+        for (key, &cause) in &Arc::clone(&self.program.routes).causes {
+            let caused = self.is_caused(key, cause);
+            match cause {
+                Cause::Tag(tag) => {
+                    let level = self.level(tag);
+                    self.tasks.events.get_mut(key).into_iter().for_each(|event| event.level = level.or(event.level));
+                }
+                Cause::Number(number) if caused => _ = self.posted.remove(&number),
+                Cause::Number(_) => {}
+            }
+            if caused {
+                self.occur(key);
+            }
+        }
+    }
+
+    /// After a load. An event that has been given another tag makes no edge by that.
+    pub(crate) fn reroute(&mut self, before: &Routes) {
+        let routes = Arc::clone(&self.program.routes);
+        self.tasks.events.retain(|key, _| routes.causes.contains_key(key) || !before.causes.contains_key(key));
+        for (key, _) in routes.causes.iter().filter(|&(key, cause)| before.causes.get(key) != Some(cause)) {
+            let level = self.level_of(key);
+            self.tasks.events.get_mut(key).into_iter().for_each(|event| event.level = level);
+        }
+        if routes.paths != before.paths {
+            let senders = self.tasks.waiting.iter().filter(|(awaited, ..)| matches!(awaited, Awaited::Receiver(_)));
+            for job in senders.map(|&(.., job)| job).collect::<Vec<_>>() {
+                self.look_again(job);
+                self.reschedule(job);
+            }
+        }
+    }
+
+    pub(crate) fn forget_events(&mut self, module: &str) {
+        self.tasks.events.retain(|key, _| *key.module != *module);
+    }
+}
