@@ -86,6 +86,7 @@ exceptions! {
     TimeNumber = 12004 "a time is from 0 to 86400 seconds",
     TimeText = 12005 "a time of day is written as in \"09:15:00\"",
     EventTimeout = 12006 "the event has not occurred in time",
+    NoPeriod = 13001 "the period of a cycle must be more than 0",
 }
 
 impl Exception {

@@ -312,4 +312,18 @@ instructions! {
     202 File true { channel: Arg = Whole, how: FileAction = FileAction, name: Arg = Text }
     /// `to := the channel's next line, or with 0 an answer; if there is none go to missing`
     203 ReadLine true { to: Arg = Place, channel: Arg = Whole, missing: Pc = Forward }
+    /// `plan that for the task, or with no name for this one, in place of what was planned: after first seconds or at that time of day, counted from each event if one is named; if period is not negative, again and again, for last seconds or until that time of day, unless last is negative`
+    204 Schedule false { what: Planned = Planned, task: Arg = Text, event: Arg = Text, first: Arg = Number, at: bool = Flag, period: Arg = Number, last: Arg = Number, until: bool = Flag, urgency: Arg = Whole }
+    /// `do that to the task, or with no name to this one; unless urgency is negative, it runs with that`
+    205 Steer true { how: Steering = Steering, task: Arg = Text, urgency: Arg = Whole }
+    /// `wait until each holds amount, and take that from all; after seconds, unless they are negative, go to late`
+    206 Request true { semaphores: Box<[Arg]> = SpanList, amount: Arg = Whole, seconds: Arg = Number, late: Pc = Forward }
+    /// `add amount to each, and serve the most urgent of the tasks that wait`
+    207 Release false { semaphores: Box<[Arg]> = SpanList, amount: Arg = Whole }
+    /// `to := a reference to the data that this module imports by that name`
+    208 Import false { to: Reg = Reference, name: Arg = Text }
+    /// `to := the numbers that go with what this module imports by that name, if any do`
+    209 Describe false { to: Arg = Span, name: Arg = Text }
+    /// `end the copy of the call at level that has caught a fault, and give that call its variables`
+    210 Resume true { level: Reg = Int, how: Resumption = Resumption, code: Reg = Int, why: Arg = Text }
 }

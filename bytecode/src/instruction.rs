@@ -1,7 +1,7 @@
 //! Turns the table in `generated.rs` into the instruction types. The codec, the verifier, the
 //! disassembler and the binder all work from that table, and name few instructions themselves.
 
-use crate::{Form, Op, Operand, OperandKind, Pc};
+use crate::{Form, Op, Operand, OperandKind, Pc, Resumption};
 
 /// What `opcodes.toml` says of one instruction.
 #[derive(Debug)]
@@ -92,13 +92,14 @@ impl Op {
     pub fn falls_through(&self) -> bool {
         use Op::*;
         let jumps = matches!(self, Jump { .. } | Loop { .. } | Again { .. } | Goto { .. } | JumpTo { .. });
-        !jumps && !matches!(self, Return {} | StopModule {} | Unhandled { .. } | Raise { mild: false, .. })
+        let leaves = matches!(self, Resume { how: Resumption::Return | Resumption::Decline, .. });
+        !jumps && !leaves && !matches!(self, Return {} | StopModule {} | Unhandled { .. } | Raise { mild: false, .. })
     }
 
     /// Whether it counts against the phase budget.
     pub fn counts_a_turn(&self) -> bool {
         let Spec { operands, ends_phase, .. } = self.opcode().spec();
-        matches!(self, Op::Call { .. } | Op::JumpTo { .. } | Op::Unhandled { .. })
+        matches!(self, Op::Call { .. } | Op::JumpTo { .. } | Op::Unhandled { .. } | Op::Resume { .. })
             || (!ends_phase && operands.contains(&OperandKind::Target))
     }
 }

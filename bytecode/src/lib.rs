@@ -32,7 +32,7 @@ pub use exception::Exception;
 pub use generated::{Op, Opcode};
 pub use instruction::Spec;
 pub use layout::{Dimension, Layout};
-pub use library::{FileAction, Function, Placing};
+pub use library::*;
 pub use listing::listing;
 pub use module::*;
 pub use operand::*;

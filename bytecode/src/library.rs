@@ -30,3 +30,20 @@ named! {
         Erase = "erase", ToStart = "to the start", ToEnd = "to the end",
     }
 }
+
+named! {
+    /// For `Schedule`. A task has one schedule to activate it and one to continue it, and any number of further ones.
+    Planned { Activation = "activation", FurtherActivation = "further activation", Continuation = "continuation" }
+}
+
+named! {
+    /// For `Steer`.
+    Steering {
+        Activate = "activate", Terminate = "terminate", Suspend = "suspend", Continue = "continue", Prevent = "prevent",
+    }
+}
+
+named! {
+    /// For `Resume`: go on past the statement that faulted, or in the call that caught the fault; or pass the fault up.
+    Resumption { Return = "return", Stay = "stay", Decline = "decline" }
+}

@@ -167,6 +167,8 @@ pub struct Traits {
     pub carries_on: bool,
     /// It is a part of its caller, which catches its exceptions as its own.
     pub inner: bool,
+    /// A copy of the call catches a fault, on top of the call that faulted, so that this one can go on afterwards.
+    pub resumes: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -11,6 +11,8 @@ pub struct Ports {
     pub shared: Vec<Shared>,
     pub paths: Vec<Path>,
     pub mappings: Vec<Mapping>,
+    pub exports: Vec<Export>,
+    pub imports: Vec<Import>,
 }
 
 /// What causes one of the module's events while that is connected.
@@ -79,4 +81,37 @@ pub struct Mapping {
     /// For the task's port and for the target, the lowest and highest of each subscript. With none, all of it.
     pub limits: [Vec<[u32; 2]>; 2],
     pub span: Span,
+}
+
+/// What other modules may name.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Export {
+    pub name: String,
+    /// Its type, as its language writes that. An import must say the same.
+    pub meaning: String,
+    /// The field of the module's own data block that holds it, if it is data.
+    pub field: Option<String>,
+    pub is_constant: bool,
+    /// For `Describe`: the lowest subscript and the length of each dimension, or ranges of the numbers of exceptions.
+    pub numbers: Vec<i32>,
+    pub span: Span,
+}
+
+/// It is the module's own of that name, or else the only one in the plant.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Import {
+    pub name: String,
+    pub wanted: Wanted,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Wanted {
+    Export {
+        meaning: String,
+        may_write: bool,
+    },
+    /// The numbers of an export, if there is one.
+    Numbers,
+    Task,
 }

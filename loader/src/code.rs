@@ -33,8 +33,7 @@ impl<'a, L: Live> Planner<'a, L> {
     /// Finds each sequence's one definition, and reports every call that would have none to go to.
     pub(crate) fn definitions(&mut self, world: &'a World) -> Definitions<'a> {
         // The modules that stay come first, so that it is the newcomer that is blamed.
-        let mut modules: Vec<(&Arc<str>, &Verified)> =
-            world.modules.iter().filter_map(|(owner, loaded)| Some((owner, loaded.code.as_ref()?))).collect();
+        let mut modules: Vec<(&Arc<str>, &Verified)> = world.code().collect();
         modules.sort_by_key(|(owner, _)| self.request.modules.contains(*owner));
         let mut all = Definitions::new();
         for &(owner, module) in &modules {

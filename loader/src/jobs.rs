@@ -45,6 +45,7 @@ impl<L: Live> Planner<'_, L> {
             view.calls.truncate(level + 1);
         }
         self.describe_moves(&views);
+        self.describe_schedules();
         views.retain(|view| !self.plan.waits || self.request.when.as_ref().is_none_or(|(job, _)| view.number != *job));
         self.describe_readers(&views, &changed, &named);
         for (name, instance) in dropped {
@@ -114,6 +115,23 @@ impl<L: Live> Planner<'_, L> {
             }
             let effect = fate.map_or("is held: it has no label to switch back at".to_owned(), |fate| fate.to_string());
             self.affects(jobs, format!("{name} {effect}"));
+        }
+    }
+
+    fn describe_schedules(&mut self) {
+        let scheduled: Vec<(JobNo, String)> =
+            self.live.look(|machine| machine.scheduled_tasks().map(|(job, name)| (job, name.to_owned())).collect());
+        for (job, name) in scheduled {
+            let is_task =
+                self.program.sequences.get(&name).map(|&id| self.program.version(id).traits().urgency.is_some());
+            if self.plan.changed.contains(&name) && is_task == Some(true) {
+                self.affects(
+                    vec![job],
+                    format!("{name} keeps its schedule, and its next activation takes the new code"),
+                );
+            } else if self.plan.changed.contains(&name) || self.plan.removed.contains(&name) {
+                self.plan.warnings.push(format!("{name} is scheduled as job {job}, and will not be activated again"));
+            }
         }
     }
 

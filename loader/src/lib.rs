@@ -11,6 +11,7 @@ mod collect;
 mod data;
 mod declared;
 mod fate;
+mod globals;
 mod jobs;
 mod layouts;
 mod live;

@@ -20,10 +20,10 @@ fn error<T>(message: String) -> Joined<T> {
     Err(Diagnostic::error(message).into())
 }
 
-/// A join to a task that is not loaded is left out, with a warning.
-pub(crate) fn of(world: &World, program: &Program, names: &TagNames) -> (Routes, Diagnostics) {
+/// A join to a task that is not loaded is left out, with a warning. `alive` is by version, if it is known.
+pub(crate) fn of(world: &World, program: &Program, names: &TagNames, alive: &[bool]) -> (Routes, Diagnostics) {
     let (mut joiner, mut found) = (Joiner { program, names, routes: Routes::default() }, Diagnostics::default());
-    for (name, module) in world.modules.iter().filter_map(|(name, loaded)| Some((name, loaded.code.as_ref()?))) {
+    for (name, module) in world.code() {
         let ports::Ports { sources, paths, mappings, .. } = &module.ports;
         let mut outcomes: Vec<_> = sources.iter().map(|source| (source.span, joiner.source(name, source))).collect();
         outcomes.extend(paths.iter().map(|path| (path.span, joiner.path(path))));
@@ -32,6 +32,7 @@ pub(crate) fn of(world: &World, program: &Program, names: &TagNames) -> (Routes,
             outcomes.into_iter().filter_map(|(span, outcome)| Some(outcome.err()?.at(span.place(&module.files)))),
         );
     }
+    found.append(crate::globals::link(world, program, &|id| alive.get(id) == Some(&true), &mut joiner.routes));
     (joiner.routes, found)
 }
 
@@ -158,25 +159,30 @@ impl<'a> Joiner<'a> {
 
 impl<L: Live> Planner<'_, L> {
     pub(crate) fn plan_routes(&mut self) {
-        let (routes, found) = of(&self.request.world, &self.program, &self.next.names);
-        let (_, before) = of(&self.now.world, &self.now.program, &self.now.names);
+        let alive = crate::collect::alive(&self.program, &self.users);
+        let (routes, found) = of(&self.request.world, &self.program, &self.next.names, &alive);
+        let (_, before) = of(&self.now.world, &self.now.program, &self.now.names, &[]);
         let (errors, warnings): (Vec<Diagnostic>, Vec<Diagnostic>) =
             found.0.into_iter().partition(|it| it.severity == Severity::Error);
         self.found.0.extend(errors);
         let is_news = |warning: &Diagnostic| !before.0.iter().any(|old| old.message == warning.message);
         self.plan.warnings.extend(warnings.into_iter().filter(is_news).map(|warning| warning.message));
-        self.describe_routes(&routes);
+        self.describe_routes(&routes, &alive);
         if *self.program.routes != routes {
             self.program.routes = Arc::new(routes);
         }
     }
 
-    fn describe_routes(&mut self, routes: &Routes) {
+    fn describe_routes(&mut self, routes: &Routes, alive: &[bool]) {
         let before = &self.now.program.routes;
         let port = |key: &str| key.split(' ').next().unwrap_or("").to_owned();
         let senders: BTreeSet<_> = before.paths.keys().chain(routes.paths.keys()).collect();
         for sender @ (task, key) in senders.into_iter().filter(|it| before.paths.get(it) != routes.paths.get(it)) {
             let to = routes.paths.get(sender).map(|(key, task)| format!("to {} of {}", port(&key.name), &**task));
+            if to.is_none() && self.program.sequences.contains_key(&**task) {
+                let warning = format!("{} may wait on {} for ever: it no longer has a path", &**task, port(key));
+                self.plan.warnings.push(warning);
+            }
             self.plan.layout.push(format!(
                 "path     from {} of {} {}",
                 port(key),
@@ -193,7 +199,6 @@ impl<L: Live> Planner<'_, L> {
         {
             self.plan.layout.push(format!("changed  what causes the event {}", &*key.name));
         }
-        let alive = crate::collect::alive(&self.program, &self.users);
         let mut warnings: BTreeSet<String> = BTreeSet::new();
         for (_, old) in self.program.live_versions().filter(|(id, it)| it.old && alive[id.index()]) {
             let new = self

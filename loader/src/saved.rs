@@ -169,7 +169,7 @@ impl SavedCatalog {
         self.connect(&mut program).ok_or("its calls do not fit its sequences")?;
         let linked = crate::nets::link(&catalog.world, &program, &catalog.names);
         program.circuit = linked.map_err(|why| format!("its nets cannot be linked: {}", why.summary()))?;
-        let (routes, mut found) = crate::routes::of(&catalog.world, &program, &catalog.names);
+        let (routes, mut found) = crate::routes::of(&catalog.world, &program, &catalog.names, &[]);
         found.check().map_err(|why| format!("its ports cannot be joined: {}", why.summary()))?;
         program.routes = Arc::new(routes);
         Ok(Catalog { program: program.finished(), ..catalog })

@@ -15,6 +15,13 @@ pub struct World {
     pub site: Arc<Site>,
 }
 
+impl World {
+    /// Each module that has code, with its name.
+    pub(crate) fn code(&self) -> impl Iterator<Item = (&Arc<str>, &Verified)> {
+        self.modules.iter().filter_map(|(name, loaded)| Some((name, loaded.code.as_ref()?)))
+    }
+}
+
 /// What the loader needs of the plant file.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Site {
@@ -124,8 +131,9 @@ fn with_needed(
     let sequences = || code.iter().flat_map(|module| &module.sequences).map(|sequence| &sequence.code);
     let mut fields: BTreeSet<(&str, &str)> =
         sequences().flat_map(|code| &code.fields).map(|used| (&*used.plist, &*used.name)).collect();
-    // A net needs all of its data block, and other modules may use any of a module's data ports.
-    let needs_all = code.iter().filter(|module| module.net.is_some() || !module.ports.shared.is_empty());
+    // A net needs all of its data block, and other modules may use any of a module's data ports and exports.
+    let is_open = |module: &Verified| !module.ports.shared.is_empty() || !module.ports.exports.is_empty();
+    let needs_all = code.iter().filter(|module| module.net.is_some() || is_open(module));
     fields.extend(
         needs_all
             .flat_map(|module| &module.plists)

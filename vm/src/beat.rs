@@ -87,7 +87,7 @@ impl Machine {
                 Wait::Other(until) if until <= clock => self.give_up_waiting(number),
                 _ => {}
             }
-            self.reschedule(number);
+            self.follow_schedules(number);
         }
         self.scratch.jobs = due;
     }

@@ -161,7 +161,7 @@ impl Machine {
             self.files.close_all(number);
         }
         let job = &mut self.jobs[number];
-        job.frames().for_each(|frame| self.users[frame.version.index()] -= 1);
+        job.calls().for_each(|frame| self.users[frame.version.index()] -= 1);
         job.clear();
         self.jobs.in_use.remove(number);
         self.ready.remove(number);
@@ -184,7 +184,11 @@ impl Machine {
     /// Sends the innermost call to `pc`, and ends what it was waiting for.
     pub(crate) fn go_to(&mut self, number: JobNo, pc: u32) {
         let job = &mut self.jobs[number];
+        self.users[job.top.version.index()] += u32::from(job.wait == Wait::Dormant);
         (job.top.pc, job.wait) = (pc, Wait::Nothing);
+        if job.is_suspended() {
+            job.tasking().end_suspension();
+        }
         if job.watched {
             job.with_rare(|rare| rare.arrived = false);
         }
@@ -211,7 +215,7 @@ impl Machine {
 
     /// `label` is in upper case.
     pub fn step_on(&mut self, number: JobNo, label: &str) -> Result<(), Fault> {
-        if !matches!(self.job(number)?.wait, Wait::Other(_)) {
+        if matches!(self.job(number)?.wait, Wait::Answer { .. }) || self.state(number) != State::Waiting {
             self.require(number, &[State::Held, State::Delayed])?;
         }
         let pc = self.find_label(number, usize::MAX, label)?;

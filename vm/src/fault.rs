@@ -45,6 +45,12 @@ impl Fault {
         Fault(Box::new(((number, true), message.into())))
     }
 
+    /// The inverse of [`Fault::exception_number`].
+    #[cold]
+    pub(crate) fn numbered(number: i32, message: &str) -> Fault {
+        Fault(Box::new(((number.saturating_abs(), number >= 0), message.to_owned())))
+    }
+
     /// `what` is the thing that it concerns.
     #[cold]
     pub(crate) fn about(exception: Exception, what: impl fmt::Display) -> Fault {

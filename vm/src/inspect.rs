@@ -29,6 +29,8 @@ pub struct JobView {
     pub urgency: Option<u32>,
     /// What else it waits for, in words, and what is left of its time for that.
     pub awaits: Option<(String, Option<Millis>)>,
+    /// What is planned for a task, in words.
+    pub schedules: Vec<String>,
     /// The type of answer that it waits for; `None` within is a single key.
     pub question: Option<Option<Type>>,
     /// Outermost first.
@@ -209,6 +211,7 @@ impl Machine {
                 Wait::Other(until) if until != Millis::NEVER => (what, Some((until - clock).max(Millis::ZERO))),
                 _ => (what, None),
             }),
+            schedules: self.schedules_in_words(number),
             question: match job.wait {
                 Wait::Answer { to, key } => Some((!key).then(|| self.answer_type(number, to))),
                 _ => None,

@@ -156,7 +156,7 @@ impl Machine {
 
     /// Stores a value of the cell's type, and gives the one that it replaces.
     pub fn replace_cell(&mut self, cell: Cell, value: Value) -> Option<Value> {
-        self.net.data_written = true;
+        (self.net.data_written, self.tasks.semaphores_written) = (true, true);
         self.columns.get_mut(cell.column.index())?.replace(cell.row, cell.index, value)
     }
 

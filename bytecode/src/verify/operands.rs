@@ -22,6 +22,15 @@ pub(super) fn check(code: &Code, pc: usize, op: &Op) -> Checked {
             require(u32::from(to.0) >= code.parameters, "it changes a parameter that is a reference")?;
             require(check.referred == Some(check.span(*array)?), "its types differ")
         }
+        Op::Import { to, .. } => {
+            require(u32::from(to.0) >= code.parameters, "it changes a parameter that is a reference")
+        }
+        Op::Describe { to, .. } => require(check.span(*to)? == Type::Int, "it wants INTs"),
+        Op::Request { semaphores, .. } | Op::Release { semaphores, .. } => {
+            semaphores.iter().try_for_each(|&it| require(check.span(it)? == Type::Int, "a semaphore is not an INT"))
+        }
+        Op::Resume { .. } => require(code.traits.resumes, "its sequence does not resume"),
+        Op::Unhandled { .. } => require(!code.traits.resumes, "its sequence resumes"),
         Op::GetVia { .. } | Op::SetVia { .. } => {
             require(check.word.zip(check.referred).is_some_and(|(a, b)| a.stored_like(b)), "its types differ")
         }

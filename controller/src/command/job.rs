@@ -75,7 +75,7 @@ fn describe_call(view: &JobView, call: &CallView, tags: &TagNames, lines: &mut V
     })
 }
 
-/// Its checks, its future hold and its breakpoints.
+/// Its checks, its future hold, its breakpoints and its schedules.
 fn armed(view: &JobView, tags: &TagNames) -> Vec<String> {
     let checks = view.checks.iter().map(|Check { action, tags: checked }| {
         let checked = checked.iter().map(|&tag| tags.name(tag)).collect::<Vec<&str>>().join(", ");
@@ -86,7 +86,8 @@ fn armed(view: &JobView, tags: &TagNames) -> Vec<String> {
     });
     let future_hold = view.future_hold.iter().map(|label| format!("future hold at {}", &**label));
     let breakpoints = view.breakpoints.iter().map(|at| format!("breakpoint at {}", breakpoints::describe(at, view)));
-    checks.chain(future_hold).chain(breakpoints).collect()
+    let schedules = view.schedules.iter().filter(|it| view.awaits.as_ref().is_none_or(|(what, _)| what != *it));
+    checks.chain(future_hold).chain(breakpoints).chain(schedules.cloned()).collect()
 }
 
 impl Controller {

@@ -80,15 +80,18 @@ impl Controller {
             }
             _ => (None, text.trim()),
         };
-        let job = self.by_name(
+        let (job, before) = self.by_name(
             |names| call(text, names),
             move |core, (version, arguments)| {
+                if let Some(job) = core.machine.start_again(version, number) {
+                    return Ok((job, "between activations, or held by a fault"));
+                }
                 let job = number.map_or_else(|| core.machine.lowest_free_job(), Ok)?;
-                Ok(core.machine.start(job, version, arguments).map(|()| job)?)
+                Ok(core.machine.start(job, version, arguments).map(|()| (job, "FREE"))?)
             },
         )?;
         let reply =
             Reply::new(format!("job {job} is started on {text}{}", self.when_resumed()), json!({ "job": job.0 }));
-        Ok(reply.changing(["FREE".to_owned(), format!("started on {text}")]))
+        Ok(reply.changing([before.to_owned(), format!("started on {text}")]))
     }
 }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use tactus_bytecode::{Arg, LabelRef, Pc, Type};
 
 use crate::bound::Slot;
-use crate::tasks::Tasking;
+use crate::tasks::{Schedule, Tasking};
 use crate::{Bound, Breakpoint, Generation, JobNo, Millis, Step, TagId, Text, Value, Version, VersionId};
 
 /// The numbers are those that GETSEQ gives.
@@ -66,6 +66,8 @@ pub(crate) enum Wait {
     Clock(Millis),
     /// For what the instruction before the one where it stands says, and at most until this time.
     Other(Millis),
+    /// A task between two activations. It stands at the start of the current version, and does not count as a call on it.
+    Dormant,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -189,7 +191,9 @@ impl Job {
     pub fn state(&self) -> State {
         match self.wait {
             _ if self.held.is_some() => State::Held,
-            Wait::Nothing => State::Active,
+            Wait::Nothing if !self.is_suspended() => State::Active,
+            Wait::Nothing | Wait::Dormant if self.schedules().iter().any(Schedule::is_timed) => State::Delayed,
+            Wait::Nothing | Wait::Dormant => State::Waiting,
             Wait::Delay(_) | Wait::Clock(_) => State::Delayed,
             Wait::Answer { .. } | Wait::Other(_) => State::Waiting,
         }
@@ -206,7 +210,8 @@ impl Job {
             Wait::Other(until) if until != Millis::NEVER => Some(until),
             _ => None,
         };
-        let first = self.timeouts.iter().map(|timeout| timeout.due).chain(delay).min();
+        let scheduled = self.schedules().iter().filter_map(Schedule::due_on_own_clock);
+        let first = self.timeouts.iter().map(|timeout| timeout.due).chain(delay).chain(scheduled).min();
         first.filter(|_| self.held.is_none()).map(|due| due + self.stood)
     }
 
@@ -226,6 +231,19 @@ impl Job {
     /// Only a task has one.
     pub fn urgency(&self) -> Option<u32> {
         self.rare.as_ref()?.tasking.urgency
+    }
+
+    pub fn is_suspended(&self) -> bool {
+        self.rare.as_ref().is_some_and(|rare| rare.tasking.suspended)
+    }
+
+    pub fn schedules(&self) -> &[Schedule] {
+        self.rare.as_ref().map_or(&[], |rare| &rare.tasking.schedules)
+    }
+
+    /// The frames that count as calls on their versions.
+    pub fn calls(&self) -> impl Iterator<Item = &Frame> {
+        self.frames().filter(|_| self.wait != Wait::Dormant)
     }
 
     pub fn tasking(&mut self) -> &mut Tasking {
@@ -303,7 +321,7 @@ impl Job {
         let (words, callers) = (emptied(&mut self.words), emptied(&mut self.callers));
         let (texts, timeouts) = (emptied(&mut self.texts), emptied(&mut self.timeouts));
         let mut rare = self.rare.take();
-        rare.iter_mut().for_each(|rare| **rare = Rare::default());
+        rare.iter_mut().for_each(|rare| **rare = Rare { tasking: rare.tasking.emptied(), ..Rare::default() });
         *self = Job { words, callers, texts, timeouts, rare, ..Job::default() };
     }
 }

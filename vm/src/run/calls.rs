@@ -49,11 +49,8 @@ impl Run<'_> {
     }
 
     /// RETURN.
-    pub(super) fn leave(&mut self) -> Flow {
-        let Some(level) = self.job().callers.len().checked_sub(1) else {
-            self.machine.end(self.me);
-            return Flow::EndPhase;
-        };
+    pub(super) fn leave(&mut self, fuel: &mut i64) -> Flow {
+        let Some(level) = self.job().callers.len().checked_sub(1) else { return self.finish(fuel) };
         self.machine.unwind(self.me, level);
         self.machine.timers.set(self.me, self.job().due());
         Flow::Go

@@ -38,7 +38,7 @@ impl Run<'_> {
             Op::Label { label } => return Ok(self.pass_label(label, false)),
             Op::Goto { label } => return self.goto(label),
             Op::Call { callee, ref with } => self.call(callee, with, fuel)?,
-            Op::Return {} => return Ok(self.leave()),
+            Op::Return {} => return Ok(self.leave(fuel)),
             Op::Procedure { name } => self.procedure(name, foreign)?,
 
             Op::GetAttribute { to, tag, attribute } => {
@@ -151,8 +151,8 @@ impl Run<'_> {
             Op::StopModule {} => return Ok(self.stop_module()),
             Op::AwaitTime { seconds } => return self.await_time(seconds),
             Op::AwaitEvent { event, seconds, late } => return self.await_event(event, seconds, late),
-            Op::Signal { event } => self.machine.signal_event(&self.machine.key(self.me, event))?,
-            Op::Connect { event, on } => self.machine.connect(&self.machine.key(self.me, event), on),
+            Op::Signal { event } => self.machine.signal_event(&self.machine.event_key(self.me, event))?,
+            Op::Connect { event, on } => self.machine.connect(&self.machine.event_key(self.me, event), on),
             Op::Send { seconds, late, .. } => return self.meet(true, seconds, late, fuel),
             Op::Receive { seconds, late, .. } => return self.meet(false, seconds, late, fuel),
             Op::AwaitGood { seconds, late, .. } => return self.await_good(seconds, late),
@@ -163,6 +163,14 @@ impl Run<'_> {
             Op::Put { channel, how, item } => return self.put_item(channel, how, item, fuel),
             Op::File { channel, how, name } => return self.file(channel, how, name),
             Op::ReadLine { to, channel, missing } => return self.read_line(to, channel, missing),
+
+            Op::Schedule { .. } => self.schedule(op)?,
+            Op::Steer { how, task, urgency } => return self.steer(how, task, urgency, fuel),
+            Op::Request { seconds, late, .. } => return self.request(seconds, late),
+            Op::Release { .. } => self.machine.release_semaphores(self.me)?,
+            Op::Import { to, name } => self.import(to, name)?,
+            Op::Describe { to, name } => self.describe(to, name)?,
+            Op::Resume { level, how, code, why } => return self.resume(level, how, code, why, fuel),
             _ => return self.on_registers(op, fuel),
         }
         Ok(Flow::Go)

@@ -25,14 +25,15 @@ fn described(fault: &Fault, version: &Version, pc: Pc) -> String {
 }
 
 impl Machine {
-    /// The job stands at the instruction that has faulted. With `declined`, its innermost call has had its chance.
-    pub(super) fn fault(&mut self, me: JobNo, program: &Program, fault: Fault, declined: bool) -> Flow {
+    /// The job stands at the instruction that has faulted. The calls from level `declined` on have had their chance.
+    pub(super) fn fault(&mut self, me: JobNo, program: &Program, fault: Fault, declined: usize) -> Flow {
         let (job, top) = (&self.jobs[me], self.jobs[me].top);
         let (version, depth) = (program.version(top.version), job.callers.len());
         let (start, line) = version.sequence.lines.containing(top.pc());
-        let mut levels = (0..depth + usize::from(!declined)).rev().filter(|_| !fault.is(ErrorCode::Budget));
-        let Some((level, catch)) = levels.find_map(|level| Some((level, catcher(job, level, program, level < depth)?)))
-        else {
+        let mut levels = (0..declined.min(depth + 1)).rev().filter(|_| !fault.is(ErrorCode::Budget));
+        let resumes = |level: usize| program.version(job.frame(level).version).traits().resumes;
+        let found = levels.find_map(|level| Some((level, catcher(job, level, program, level < depth)?)));
+        let Some((level, catch)) = found.filter(|&(level, _)| !resumes(level) || job.has_room_for_a_copy(level)) else {
             // It is held at the start of its statement, so that CONTINUE tries that again.
             let why = described(&fault, version, top.pc());
             self.jobs[me].top.pc = start.0;
@@ -40,17 +41,22 @@ impl Machine {
             return Flow::EndPhase;
         };
         let passed_up = job.frames().skip(level + 1).any(|frame| !program.version(frame.version).traits().inner);
-        let text = match level < depth {
+        let resumes = resumes(level);
+        let text = match level < depth && !resumes {
             true => format!("{fault}, at {}", version.position(line)),
             false => fault.to_string(),
         };
-        self.unwind(me, level);
-        self.timers.set(me, self.jobs[me].due());
+        if resumes {
+            self.copy_call(me, level, catch);
+        } else {
+            self.unwind(me, level);
+            self.timers.set(me, self.jobs[me].due());
+        }
         let mut run = Run::new(self, program, me);
         let pc = std::mem::replace(&mut run.job_mut().top.pc, catch.0 + 1).saturating_sub((level < depth).into());
         if let Op::Catch { code, at, passed_up: flag, why, .. } = run.code().ops[catch.index()] {
             run.set_int(code, fault.exception_number());
-            run.set_int(at, pc as i32);
+            run.set_int(at, if resumes { level as i32 } else { pc as i32 });
             run.set_int(flag, passed_up.into());
             _ = run.write(why, Value::Text(text[..text.floor_char_boundary(MOST_SAID)].into()));
         }
@@ -134,7 +140,7 @@ impl Run<'_> {
         };
         Ok(outcome.unwrap_or_else(|fault| {
             self.job_mut().top.pc = pc;
-            self.machine.fault(self.me, self.program, fault, true)
+            self.machine.fault(self.me, self.program, fault, self.job().callers.len())
         }))
     }
 

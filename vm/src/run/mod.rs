@@ -13,8 +13,10 @@ mod jobs;
 pub(crate) mod operands;
 mod plain;
 mod plant;
+mod reactions;
 mod references;
 mod routines;
+mod schedules;
 mod tasks;
 mod text;
 pub(crate) mod threaded;
@@ -146,7 +148,7 @@ impl Machine {
             };
             let outcome =
                 if is_task && may_stop(op) { Ok(Flow::EndPhase) } else { self.slow(me, program, foreign, &mut left) };
-            match outcome.unwrap_or_else(|fault| self.fault(me, program, fault, false)) {
+            match outcome.unwrap_or_else(|fault| self.fault(me, program, fault, usize::MAX)) {
                 Flow::Go if is_task && !self.tasks.is_first(me) && !self.steps_by_line(me) => break true,
                 Flow::Go if left.fuel >= 0 && self.run_thread(me, program, &mut left.fuel) => break false,
                 Flow::Go => stops += 1,

@@ -5,12 +5,13 @@ use tactus_bytecode::{Arg, Exception, Reg};
 use super::Run;
 use super::operands::Items;
 use crate::reference::{Reference, Start};
-use crate::{ErrorCode, Fault};
+use crate::tasks::Global;
+use crate::{Column, ErrorCode, Fault, Value};
 
 /// Items or bytes that count as one loop turn, for the instructions that work on many.
 pub(super) const ITEMS_IN_A_TURN: usize = 4;
 
-impl Run<'_> {
+impl<'a> Run<'a> {
     /// The place, from 0, of the first of `count` items.
     fn place_of(&self, items: Items, i: Arg, count: u32) -> Result<u32, Fault> {
         let (first, len) = (i64::from(self.whole(i)?), items.len());
@@ -56,6 +57,30 @@ impl Run<'_> {
         let (at, first) = (self.place_of(target, to[1], count)?, self.place_of(source, from[1], count)?);
         *fuel -= (count as usize / ITEMS_IN_A_TURN) as i64;
         (0..count).try_for_each(|n| self.get(source, first + n).and_then(|value| self.put(target, at + n, value)))
+    }
+
+    fn global(&self, name: Arg) -> Option<&'a Global> {
+        self.program.routes.globals.get(&self.machine.key(self.me, name))
+    }
+
+    pub(super) fn import(&mut self, to: Reg, name: Arg) -> Result<(), Fault> {
+        let wanted = self.code().slots[to.index()].refers;
+        match self.global(name) {
+            Some(&Global::Export(Some((cell, len)), _))
+                if self.machine.column(cell.column).map(Column::ty) == wanted =>
+            {
+                self.set_reference(to, Some(Reference { start: Start::Cell(cell), len }))
+            }
+            _ => {
+                Err(Fault::new(ErrorCode::Instance, format!("no module has such a {}", &*self.read(name)?.into_text())))
+            }
+        }
+    }
+
+    pub(super) fn describe(&mut self, to: Arg, name: Arg) -> Result<(), Fault> {
+        let Some(Global::Export(_, numbers)) = self.global(name) else { return Ok(()) };
+        let items = self.items(to);
+        (0..items.len()).zip(numbers).try_for_each(|(at, &number)| self.put(items, at, Value::Int(number)))
     }
 
     pub(super) fn share(&mut self, to: Reg, port: Arg, i: Reg, size: u32) -> Result<(), Fault> {

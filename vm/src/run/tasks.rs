@@ -13,24 +13,21 @@ use crate::{ErrorCode, Fault, HoldReason, JobNo, Millis, Value};
 impl<'a> Run<'a> {
     /// A task that a fault has stopped starts afresh, on the job that it had.
     pub(super) fn activate(&mut self, callee: CalleeRef) -> Result<(), Fault> {
-        let (id, me) = (self.program.entries[callee.index()], self.me);
-        let (name, lowest) = (&self.program.version(id).code.name, self.job_mut().tasking().lowest_number);
-        let job = match self.machine.job_of_task(name) {
+        let id = self.program.entries[callee.index()];
+        let name = &self.program.version(id).code.name;
+        match self.machine.job_of_task(name) {
+            Some(job) if self.machine.jobs[job].wait == Wait::Dormant => {
+                self.machine.rouse(job, None);
+                self.machine.reschedule(job);
+                Ok(())
+            }
             Some(job) if matches!(self.machine.jobs[job].held, Some((_, HoldReason::Fault(_)))) => {
                 self.machine.end(job);
-                job
+                self.machine.begin_beside(self.me, id, Some(job)).map(drop)
             }
-            Some(_) => return Err(Fault::about(Exception::NotStopped, &**name)),
-            None => self
-                .machine
-                .jobs
-                .in_use
-                .lowest_absent_from(lowest)
-                .map_or_else(|| self.machine.lowest_free_job(), Ok)?,
-        };
-        self.machine.begin(job, id, std::iter::empty(), Some(me))?;
-        self.machine.jobs[job].tasking().lowest_number = lowest;
-        Ok(())
+            Some(_) => Err(Fault::about(Exception::NotStopped, &**name)),
+            None => self.machine.begin_beside(self.me, id, None).map(drop),
+        }
     }
 
     pub(super) fn stop_module(&mut self) -> Flow {
@@ -50,7 +47,7 @@ impl<'a> Run<'a> {
     }
 
     /// With no time to wait, it is late at once.
-    fn wait_at_most(&mut self, seconds: Arg, late: Pc) -> Result<Flow, Fault> {
+    pub(super) fn wait_at_most(&mut self, seconds: Arg, late: Pc) -> Result<Flow, Fault> {
         Ok(match self.read(seconds)?.number()? {
             ..0.0 => self.wait(Wait::Other(Millis::NEVER)),
             0.0 => {
@@ -63,15 +60,11 @@ impl<'a> Run<'a> {
 
     pub(super) fn await_time(&mut self, seconds: Arg) -> Result<Flow, Fault> {
         let time = Millis::from_seconds(self.read(seconds)?.number()?).ok_or(Exception::TimeNumber)?;
-        let (now, day) = (self.machine.now.local, Millis::DAY.0);
-        let due = now + Millis((time.0 % day - now.0 % day - 1).rem_euclid(day) + 1);
-        // The clock has been put back over a time that has woken it already.
-        let has_been = self.job_mut().tasking().woken_at.is_some_and(|last| due <= last && last - due < Millis::DAY);
-        Ok(self.wait(Wait::Clock(if has_been { due + Millis::DAY } else { due })))
+        Ok(self.wait(Wait::Clock(self.machine.next_time_of_day(self.me, time))))
     }
 
     pub(super) fn await_event(&mut self, event: Arg, seconds: Arg, late: Pc) -> Result<Flow, Fault> {
-        let key = self.machine.key(self.me, event);
+        let key = self.machine.event_key(self.me, event);
         match std::mem::take(&mut self.machine.event(&key).occurred) {
             0 => self.wait_at_most(seconds, late),
             1 => Ok(Flow::Go),

@@ -44,6 +44,7 @@ enum SavedWait {
     Answer,
     Clock(Millis),
     Other(Millis),
+    Dormant,
 }
 
 impl SavedCall {
@@ -106,6 +107,7 @@ impl SavedJob {
             Wait::Answer { .. } => SavedWait::Answer,
             Wait::Clock(due) => SavedWait::Clock(due),
             Wait::Other(until) => SavedWait::Other(until),
+            Wait::Dormant => SavedWait::Dormant,
         };
         let numbers = [tag, privilege, error, input, output];
         SavedJob { calls: Vec::new(), texts, timeouts, wait, held, stood, x, numbers, idents, rare }
@@ -123,6 +125,7 @@ impl SavedJob {
         let last_run = job.top.pc.checked_sub(1).and_then(|pc| versions.last()?.code.ops.get(pc as usize));
         job.wait = match (wait, last_run) {
             (SavedWait::Nothing, _) => Wait::Nothing,
+            (SavedWait::Dormant, None) if calls.len() == 1 && timeouts.is_empty() => Wait::Dormant,
             (SavedWait::Delay(until), Some(_)) => Wait::Delay(until),
             (SavedWait::Clock(due), Some(_)) => Wait::Clock(due),
             (SavedWait::Other(until), Some(_)) => Wait::Other(until),
@@ -153,7 +156,7 @@ impl SavedJob {
 impl Machine {
     pub(super) fn restore_job(&mut self, number: JobNo, saved: SavedJob) -> Option<()> {
         let (number, job) = (JobNo::new(number.0.into())?, saved.restore(&self.program, self.plant.names())?);
-        job.frames().for_each(|frame| self.users[frame.version.index()] += 1);
+        job.calls().for_each(|frame| self.users[frame.version.index()] += 1);
         for &tag in job.checks().iter().flat_map(|check| &check.tags) {
             self.plant.watch_as_before(tag);
             self.checking.insert(number);

@@ -1,4 +1,5 @@
-//! Events. One that occurs wakes one job, and is then as if it had not occurred.
+//! Events. One that occurs starts every schedule that names it. It also wakes one job, and is then as if it had not
+//! occurred; but an interrupt is for schedules alone, and is lost unless it is connected.
 
 use std::sync::Arc;
 
@@ -32,6 +33,10 @@ impl Machine {
     }
 
     fn occur(&mut self, key: &Key) {
+        self.start_schedules(key);
+        if key.is_interrupt() {
+            return;
+        }
         match self.first_waiter(&Awaited::Event(key.clone()), |_| true) {
             Some(job) => self.wake(job),
             None => self.event(key).occurred = if self.event(key).occurred == 0 { 1 } else { 2 },
@@ -41,7 +46,11 @@ impl Machine {
     /// An event that has a number is posted, for whoever is connected to it.
     pub(crate) fn signal_event(&mut self, key: &Key) -> Result<(), Fault> {
         let twice = || Fault::about(Exception::SignalledTwice, &*key.name);
-        if let Some(&Cause::Number(number)) = self.program.routes.causes.get(key) {
+        if key.is_interrupt() {
+            if self.event(key).connected {
+                self.occur(key);
+            }
+        } else if let Some(&Cause::Number(number)) = self.program.routes.causes.get(key) {
             self.posted.insert(number).then_some(()).ok_or_else(|| {
                 self.posted.remove(&number);
                 twice()
@@ -55,7 +64,19 @@ impl Machine {
         Ok(())
     }
 
+    /// An array of interrupts stands for all its elements.
     pub(crate) fn connect(&mut self, key: &Key, on: bool) {
+        let routes = Arc::clone(&self.program.routes);
+        let following = routes.causes.range(key..).map(|(other, _)| other);
+        for element in following.take_while(|other| other.name.starts_with(&*key.name)) {
+            if key.covers(element) {
+                self.connect_one(element, on);
+            }
+        }
+        self.connect_one(key, on);
+    }
+
+    fn connect_one(&mut self, key: &Key, on: bool) {
         let (level, event) = (self.level_of(key), self.event(key));
         if !on {
             *event = EventState::default();

@@ -2,8 +2,11 @@
 //!
 //! What a task is doing is all in its job. The queues here follow from that, and are not saved.
 
+mod activations;
 mod events;
 mod routes;
+mod schedules;
+mod semaphores;
 mod waiting;
 
 use std::collections::{BTreeMap, VecDeque};
@@ -12,10 +15,12 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use events::EventState;
-pub use routes::{Cause, Key, Routes};
+pub use routes::{Cause, Global, Key, Routes};
+pub(crate) use schedules::{Moment, Schedule, Timing};
 pub(crate) use waiting::Awaited;
 
 use crate::jobs::job::Wait;
+use crate::jobs::set::JobSet;
 use crate::jobs::timers::Timers;
 use crate::{ErrorCode, Fault, Foreign, JobNo, Machine, Meter, Millis, State, Text, VersionId};
 
@@ -44,6 +49,26 @@ pub(crate) struct Tasking {
     pub random: u64,
     /// The beat of its latest mild exception, and how many it had in that.
     pub mishaps: (u64, u32),
+    /// Of its base sequence.
+    #[serde(skip)]
+    name: Text,
+    /// It does not run, and is passed over where it waits.
+    pub suspended: bool,
+    pub schedules: Vec<Schedule>,
+    /// The activations that wait for this one to end, each with its urgency if that is not the task's own.
+    backlog: VecDeque<Option<u32>>,
+    /// Activations have been lost since the backlog was last empty.
+    overrun: bool,
+}
+
+impl Tasking {
+    /// A fresh one, with the memory of this.
+    pub fn emptied(&mut self) -> Tasking {
+        let Tasking { mut schedules, mut backlog, .. } = std::mem::take(self);
+        schedules.clear();
+        backlog.clear();
+        Tasking { schedules, backlog, ..Tasking::default() }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -63,6 +88,10 @@ pub(crate) struct Tasks {
     /// The job that each task was last started on.
     named: BTreeMap<Text, JobNo>,
     pub events: BTreeMap<Key, EventState>,
+    /// The jobs with a schedule that an event starts.
+    listening: JobSet,
+    /// From outside, since the jobs that wait for one were last looked at.
+    pub semaphores_written: bool,
     last_ticket: Ticket,
     /// Within a beat: by job, the loop turns and calls that it has made; the jobs that have made any; and those
     /// that have used up their budget.
@@ -86,8 +115,7 @@ impl Machine {
     /// The job that a task is running on.
     pub(crate) fn job_of_task(&self, name: &Text) -> Option<JobNo> {
         let is_it = |job: &JobNo| {
-            let base = self.jobs.get(*job).filter(|job| job.urgency().is_some()).map(|job| job.frame(0).version);
-            base.is_some_and(|version| self.program.version(version).code.name == *name)
+            self.jobs.get(*job).and_then(|job| job.rare.as_ref()).is_some_and(|rare| rare.tasking.name == *name)
         };
         self.tasks.named.get(name).copied().filter(is_it)
     }
@@ -114,7 +142,9 @@ impl Machine {
         let version = self.program.version(self.jobs[number].top.version);
         if let urgency @ Some(_) = version.traits().urgency {
             let random = version.name().bytes().fold(0, |seed: u64, byte| seed.wrapping_mul(31) ^ u64::from(byte));
-            *self.jobs[number].tasking() = Tasking { urgency, lowest_number: number, random, ..Tasking::default() };
+            let tasking = self.jobs[number].tasking();
+            (tasking.urgency, tasking.lowest_number, tasking.random) = (urgency, number, random);
+            tasking.name = version.code.name.clone();
             self.tasks.named.insert(version.code.name.clone(), number);
         }
     }
@@ -125,10 +155,15 @@ impl Machine {
         if let Some((ticket, _)) = job.rare.as_ref().and_then(|rare| rare.tasking.ticket) {
             self.tasks.last_ticket = self.tasks.last_ticket.max(Some(ticket).filter(|it| it.0 < i64::MAX as u64)?);
         }
+        self.tasks.semaphores_written = true;
         if job.urgency().is_some() {
-            self.tasks.named.insert(self.program.version(job.frame(0).version).code.name.clone(), number);
+            let name = &self.program.version(job.frame(0).version).code.name;
+            self.tasks.named.insert(name.clone(), number).is_none().then_some(())?;
+            self.jobs[number].tasking().name = name.clone();
         }
+        let job = &self.jobs[number];
         match job.wait {
+            Wait::Dormant if job.urgency().is_none() => None,
             Wait::Clock(_) | Wait::Other(_) if job.rare.is_none() => None,
             Wait::Other(_) => self.awaited(number).map(drop),
             _ => Some(()),
@@ -137,7 +172,8 @@ impl Machine {
 
     /// Takes a job out of every queue here.
     pub(crate) fn dequeue(&mut self, number: JobNo) {
-        let Tasks { ready, waiting, alarm_clocks, .. } = &mut self.tasks;
+        let Tasks { ready, waiting, alarm_clocks, listening, .. } = &mut self.tasks;
+        listening.remove(number);
         alarm_clocks.set(number, None);
         match self.jobs[number].tasking().queued.take() {
             Some(Queued::Ready(urgency, ticket)) => {
@@ -153,15 +189,16 @@ impl Machine {
     /// Brings the queues here into line with a job's state.
     pub(crate) fn requeue(&mut self, number: JobNo) {
         self.dequeue(number);
+        self.set_alarm_clock(number);
         let job = &self.jobs[number];
         let (state, wait, urgency) = (job.state(), job.wait, job.urgency());
+        if job.schedules().iter().any(|schedule| schedule.event.is_some()) {
+            self.tasks.listening.insert(number);
+        }
         let awaited = matches!(wait, Wait::Other(_)).then(|| self.awaited(number)).flatten();
         let (tasks, tasking) = (&mut self.tasks, self.jobs[number].tasking());
-        if awaited.is_none() && (wait != Wait::Nothing || urgency.is_none()) {
+        if awaited.is_none() && (wait != Wait::Nothing || urgency.is_none() || tasking.suspended) {
             tasking.ticket = None;
-            if let (Wait::Clock(due), State::Delayed) = (wait, state) {
-                self.set_alarm_clock(number, due);
-            }
             return;
         }
         let kept = tasking.ticket.filter(|(_, waits)| *waits == awaited.is_some());
@@ -185,6 +222,7 @@ impl Machine {
             || self.tasks.alarm_clocks.first_due().is_some()
             || self.files.has_requests()
             || self.causes_an_event()
+            || (self.tasks.semaphores_written && self.next_to_be_served().is_some())
     }
 
     /// Each task has one budget for the beat. One that has used it up, or has paused, goes behind its equals in the next.

@@ -14,6 +14,29 @@ pub struct Key {
     pub name: Text,
 }
 
+impl Key {
+    /// What the name of an interrupt starts with.
+    pub const INTERRUPT: char = '*';
+
+    pub(crate) fn is_interrupt(&self) -> bool {
+        self.name.starts_with(Key::INTERRUPT)
+    }
+
+    /// Whether it is the other, or the array that the other is an element of.
+    pub(crate) fn covers(&self, other: &Key) -> bool {
+        let rest = other.name.strip_prefix(&*self.name).filter(|_| self.module == other.module);
+        rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('('))
+    }
+}
+
+/// What a module imports.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Global {
+    /// Where its items start and how many there are, if it is data; and its numbers.
+    Export(Option<(Cell, u32)>, Vec<i32>),
+    Event(Key),
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cause {
     Tag(TagId),
@@ -27,4 +50,6 @@ pub struct Routes {
     pub paths: BTreeMap<(Text, Text), (Key, Text)>,
     /// By a task and the field of a data port: where each of its elements starts, if it is anywhere.
     pub mappings: BTreeMap<(Text, ColumnId), Vec<Option<Cell>>>,
+    /// By the module that imports each, and its name there.
+    pub globals: BTreeMap<Key, Global>,
 }

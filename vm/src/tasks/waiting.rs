@@ -3,7 +3,7 @@
 
 use tactus_bytecode::{Arg, Op};
 
-use super::{Key, Tasks};
+use super::{Global, Key, Tasks};
 use crate::jobs::job::Wait;
 use crate::run::operands::Items;
 use crate::{JobNo, Machine, Millis, TagId, Text, Value};
@@ -17,20 +17,23 @@ pub(crate) enum Awaited {
     Sender(Key),
     Receiver(Key),
     File,
+    Semaphore,
 }
 
 impl Tasks {
     pub fn watch_the_plant(&self) -> bool {
-        self.waiting.iter().any(|(awaited, ..)| match awaited {
-            Awaited::Event(key) => self.events.get(key).is_some_and(|event| event.connected),
-            other => *other == Awaited::Quality,
-        })
+        let listens = !self.listening.is_empty() && self.events.values().any(|event| event.connected);
+        listens
+            || self.waiting.iter().any(|(awaited, ..)| match awaited {
+                Awaited::Event(key) => self.events.get(key).is_some_and(|event| event.connected),
+                other => *other == Awaited::Quality,
+            })
     }
 }
 
 impl Machine {
     /// The instruction before the one where a job stands.
-    fn last_op(&self, job: JobNo) -> Option<&Op> {
+    pub(super) fn last_op(&self, job: JobNo) -> Option<&Op> {
         let top = self.jobs[job].top;
         self.program.version(top.version).code.ops.get(top.pc.checked_sub(1)? as usize)
     }
@@ -46,6 +49,12 @@ impl Machine {
     pub(crate) fn key(&self, job: JobNo, name: Arg) -> Key {
         let module = self.program.version(self.jobs[job].top.version).module_name.clone();
         Key { module, name: self.values_of(job, name).next().unwrap_or_default().into_text() }
+    }
+
+    /// Likewise, or the event of another module that its own imports by that name.
+    pub(crate) fn event_key(&self, job: JobNo, name: Arg) -> Key {
+        let key = self.key(job, name);
+        if let Some(Global::Event(other)) = self.program.routes.globals.get(&key) { other.clone() } else { key }
     }
 
     fn sequence_of(&self, job: JobNo) -> &Text {
@@ -64,15 +73,19 @@ impl Machine {
     pub(super) fn awaited(&self, job: JobNo) -> Option<Awaited> {
         Some(match *self.last_op(job)? {
             Op::AwaitGood { .. } => Awaited::Quality,
-            Op::AwaitEvent { event, .. } => Awaited::Event(self.key(job, event)),
+            Op::AwaitEvent { event, .. } => Awaited::Event(self.event_key(job, event)),
             Op::Receive { port, .. } => Awaited::Sender(self.key(job, port)),
             Op::Send { .. } => Awaited::Receiver(self.destination(job)?.0),
             Op::Put { .. } | Op::File { .. } | Op::ReadLine { .. } => Awaited::File,
+            Op::Request { .. } => Awaited::Semaphore,
             _ => return None,
         })
     }
 
     pub(crate) fn awaited_in_words(&self, job: JobNo) -> Option<String> {
+        if let Some(rest) = self.rest_in_words(job) {
+            return Some(rest);
+        }
         let port = |key: &Key| key.name.split(' ').next().unwrap_or("").to_owned();
         Some(match self.awaited(job).filter(|_| matches!(self.jobs[job].wait, Wait::Other(_)))? {
             Awaited::Quality => {
@@ -89,13 +102,19 @@ impl Machine {
                 format!("{} to receive on {}", self.destination(job)?.1.map_or("a task", |task| task), port(&key))
             }
             Awaited::File => "a file".to_owned(),
+            Awaited::Semaphore => self.semaphores_in_words(job),
         })
     }
 
-    pub(super) fn first_waiter(&self, awaited: &Awaited, will_do: impl Fn(JobNo) -> bool) -> Option<JobNo> {
+    /// Those that are not passed over.
+    pub(super) fn waiters(&self, awaited: &Awaited) -> impl Iterator<Item = JobNo> {
         let from = &self.tasks.waiting[self.tasks.waiting.partition_point(|(other, ..)| other < awaited)..];
-        let mut jobs = from.iter().take_while(|(other, ..)| other == awaited).map(|&(.., job)| job);
-        jobs.find(|&job| self.jobs[job].held.is_none() && will_do(job))
+        let jobs = from.iter().take_while(move |(other, ..)| other == awaited).map(|&(.., job)| job);
+        jobs.filter(|&job| self.jobs[job].held.is_none() && !self.jobs[job].is_suspended())
+    }
+
+    pub(super) fn first_waiter(&self, awaited: &Awaited, will_do: impl Fn(JobNo) -> bool) -> Option<JobNo> {
+        self.waiters(awaited).find(|&job| will_do(job))
     }
 
     /// The job that waits at the other end of the `Send` or the `Receive` that this one has begun.
@@ -136,6 +155,7 @@ impl Machine {
         let is_there = matches!(self.jobs[job].wait, Wait::Other(_))
             && match self.awaited(job) {
                 Some(Awaited::Event(key)) => self.tasks.events.get(&key).is_some_and(|event| event.occurred > 0),
+                Some(Awaited::Semaphore) => self.can_be_served(job),
                 _ => self.partner(job).is_some(),
             };
         if is_there {
@@ -156,7 +176,7 @@ impl Machine {
     pub(crate) fn give_up_waiting(&mut self, number: JobNo) {
         let late = self.last_op(number).and_then(|op| match *op {
             Op::AwaitEvent { late, .. } | Op::AwaitGood { late, .. } => Some(late),
-            Op::Send { late, .. } | Op::Receive { late, .. } => Some(late),
+            Op::Send { late, .. } | Op::Receive { late, .. } | Op::Request { late, .. } => Some(late),
             _ => None,
         });
         match late {
@@ -165,14 +185,27 @@ impl Machine {
         }
     }
 
+    /// When the wall clock next shows a time of day. If it has been put back over one that has woken the job already,
+    /// that is tomorrow.
+    pub(crate) fn next_time_of_day(&self, job: JobNo, time: Millis) -> Millis {
+        let (now, day) = (self.now.local, Millis::DAY.0);
+        let due = now + Millis((time.0 % day - now.0 % day - 1).rem_euclid(day) + 1);
+        let woken_at = self.jobs[job].rare.as_ref().and_then(|rare| rare.tasking.woken_at);
+        if woken_at.is_some_and(|last| due <= last && last - due < Millis::DAY) { due + Millis::DAY } else { due }
+    }
+
     /// A clock that is put back by hours does not bring a time round twice; one that is put back by days was wrong.
-    pub(super) fn set_alarm_clock(&mut self, job: JobNo, mut due: Millis) {
-        let ahead = (due - self.now.local).0;
-        if ahead > 2 * Millis::DAY.0 {
-            due = self.now.local + Millis((ahead - 1) % Millis::DAY.0 + 1);
-            self.jobs[job].wait = Wait::Clock(due);
+    pub(super) fn set_alarm_clock(&mut self, number: JobNo) {
+        let (now, job) = (self.now.local, &mut self.jobs[number]);
+        let mut first = job.tasking().schedules.iter_mut().filter_map(|it| it.due_on_the_wall(now)).min();
+        if let Wait::Clock(due) = &mut job.wait {
+            let ahead = (*due - now).0;
+            if ahead > 2 * Millis::DAY.0 {
+                *due = now + Millis((ahead - 1) % Millis::DAY.0 + 1);
+            }
+            first = first.into_iter().chain([*due]).min();
         }
-        self.tasks.alarm_clocks.set(job, Some(due));
+        self.tasks.alarm_clocks.set(number, first.filter(|_| job.held.is_none()));
     }
 
     /// Wakes the jobs whose time of day has come, whose tags are good, or whose events the plant has caused.
@@ -183,10 +216,20 @@ impl Machine {
             jobs.drain(..).for_each(|job| self.reschedule(job));
         }
         while let Some(job) = self.tasks.alarm_clocks.pop_due(self.now.local) {
-            if let Wait::Clock(due) = self.jobs[job].wait {
-                self.jobs[job].tasking().woken_at = Some(due);
+            if let Wait::Clock(due) = self.jobs[job].wait
+                && due <= self.now.local.max(Millis::ZERO)
+            {
+                (self.jobs[job].wait, self.jobs[job].tasking().woken_at) = (Wait::Nothing, Some(due));
             }
-            self.wake(job);
+            self.follow_schedules(job);
+            jobs.push(job);
+            self.tasks.alarm_clocks.set(job, None);
+        }
+        // Each is looked at once in a beat, whatever the clock says.
+        jobs.retain(|&job| self.jobs.in_use.contains(job));
+        jobs.drain(..).for_each(|job| self.reschedule(job));
+        if std::mem::take(&mut self.tasks.semaphores_written) {
+            self.serve_semaphores();
         }
         let for_tags = self.tasks.waiting.iter().take_while(|(awaited, ..)| *awaited == Awaited::Quality);
         let are_good = |&job: &JobNo| self.jobs[job].held.is_none() && self.bad_tags(job).next().is_none();

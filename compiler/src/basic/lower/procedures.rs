@@ -151,7 +151,7 @@ impl<'a> Lower<'a> {
             _ => self.sequence_of(unit),
         };
         let urgency = (header.construct == Construct::Paract).then(|| header.urgency.unwrap_or(URGENCY));
-        let traits = Traits { urgency, numbered: true, carries_on: true, inner: is_internal };
+        let traits = Traits { urgency, numbered: true, carries_on: true, inner: is_internal, resumes: false };
         self.mention(Mention::Definition(name.clone()), header.name.origin);
         let code = std::mem::take(&mut self.body.code);
         self.routines.push(code.finish(name, header.name.origin.span, parameters, traits));
