@@ -87,6 +87,12 @@ exceptions! {
     TimeText = 12005 "a time of day is written as in \"09:15:00\"",
     EventTimeout = 12006 "the event has not occurred in time",
     NoPeriod = 13001 "the period of a cycle must be more than 0",
+    Position = 13002 "the position is outside the data station, or cannot be reached",
+    Conversion = 13003 "the input does not fit its format",
+    FieldOverflow = 13004 "the value does not fit its format",
+    NotOpen = 13005 "the data station is not open",
+    BadQuality = 13006 "the tag's reading is bad",
+    NoResult = 13007 "the function has come to its END without a RETURN",
 }
 
 impl Exception {

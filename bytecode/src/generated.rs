@@ -326,4 +326,8 @@ instructions! {
     209 Describe false { to: Arg = Span, name: Arg = Text }
     /// `end the copy of the call at level that has caught a fault, and give that call its variables`
     210 Resume true { level: Reg = Int, how: Resumption = Resumption, code: Reg = Int, why: Arg = Text }
+    /// `to := the full name of the station that this module imports by that name, or that has it already; if indexed, of its element i`
+    211 FindStation false { to: Arg = Place, name: Arg = Text, indexed: bool = Flag, i: Arg = Whole }
+    /// `do that with the station, whole or not at all; to := 0, or -1 if it must first be supplied with a line, or if tolerant the number of an exception`
+    212 Transfer true { to: Reg = Int, how: Transferring = Transferring, tolerant: bool = Flag, station: Arg = Text, plan: Box<[Arg]> = WholeList, items: Box<[Arg]> = SpanList }
 }

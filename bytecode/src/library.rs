@@ -14,7 +14,7 @@ named! {
         Character = "CHR$", Ordinal = "ORD", NumberText = "STR$", TextNumber = "VAL", PatternText = "BSTR$",
         PatternNumber = "BVAL", Using = "USING$", Quote = "QUOTE", Misfit = "MISFIT", Datum = "DATUM",
         TimeText = "TIME$", DateText = "DATE$", Time = "TIME", Date = "DATE", Seconds = "SECONDS", Random = "RND",
-        Randomize = "RANDOMIZE",
+        Randomize = "RANDOMIZE", Pad = "PAD", EqualPadded = "EQUAL", LongOf = "LONG", DoubleOf = "DOUBLE",
     }
 }
 

@@ -5,8 +5,8 @@ use std::fmt::{self, Write};
 use crate::diagnostic::printable;
 use crate::{
     Arg, Arithmetic, Attribute, Code, Comparison, DoubleFunction, DoubleOperation, FieldRef, FileAction, Function,
-    Kind, Line, Op, Operand, OperandKind, Pc, Placing, Planned, Plist, Query, Resumption, Sequence, Steering, Verified,
-    WholeOperation, code_size,
+    Kind, Line, Op, Operand, OperandKind, Pc, Placing, Planned, Plist, Query, Resumption, Sequence, Steering,
+    Transferring, Verified, WholeOperation, code_size,
 };
 
 pub fn listing(module: &Verified) -> String {
@@ -117,6 +117,7 @@ fn show(code: &Code, kind: OperandKind, operand: &Operand) -> String {
         K::Planned => Planned::ALL[index].to_string(),
         K::Steering => Steering::ALL[index].to_string(),
         K::Resumption => Resumption::ALL[index].to_string(),
+        K::Transferring => Transferring::ALL[index].to_string(),
         K::FileAction => FileAction::ALL[index].to_string(),
         _ => index.to_string(),
     }

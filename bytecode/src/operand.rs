@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     Arithmetic, Attribute, Comparison, DoubleFunction, DoubleOperation, FileAction, Function, Placing, Planned, Query,
-    Real, Resumption, Steering, WholeOperation,
+    Real, Resumption, Steering, Transferring, WholeOperation,
 };
 
 /// One operand, in the form that the codec, the verifier and the binder share.
@@ -87,6 +87,7 @@ pub enum OperandKind {
     Planned,
     Steering,
     Resumption,
+    Transferring,
     /// An [`Arg`] of any type.
     Value,
     /// An [`Arg`] that can be written.
@@ -137,7 +138,7 @@ impl OperandKind {
             Array | Field | Fixed | Plist | Callee | Label | Len | Count | Flag => Form::Index,
             Attribute | Arithmetic | Comparison | Query | WholeOperation => Form::Index,
             DoubleOperation | DoubleFunction | Function | Placing | FileAction => Form::Index,
-            Planned | Steering | Resumption => Form::Index,
+            Planned | Steering | Resumption | Transferring => Form::Index,
             Forward | Target => Form::Jump,
             ImmInt => Form::Int,
             ImmNum => Form::Num,
@@ -215,7 +216,7 @@ macro_rules! enumerations {
 
 enumerations!(Attribute, Arithmetic, Comparison, Query, WholeOperation);
 enumerations!(DoubleOperation, DoubleFunction, Function, Placing, FileAction);
-enumerations!(Planned, Steering, Resumption);
+enumerations!(Planned, Steering, Resumption, Transferring);
 operand_type!(u32, Index, |this| *this, |n| Some(n));
 operand_type!(bool, Index, |this| u32::from(*this), |n| (n < 2).then_some(n == 1));
 operand_type!(i32, Int, |this| *this, |n| Some(n));

@@ -13,6 +13,7 @@ pub struct Ports {
     pub mappings: Vec<Mapping>,
     pub exports: Vec<Export>,
     pub imports: Vec<Import>,
+    pub stations: Vec<crate::stations::Station>,
 }
 
 /// What causes one of the module's events while that is connected.
@@ -114,4 +115,14 @@ pub enum Wanted {
     /// The numbers of an export, if there is one.
     Numbers,
     Task,
+    /// The name is that of a station, between a `*` and any subscript.
+    Interrupt,
+    Station {
+        reads: bool,
+        writes: bool,
+        /// As [`Station::holds`](crate::stations::Station::holds), and whether that is text.
+        holds: String,
+        is_text: bool,
+        is_array: bool,
+    },
 }

@@ -12,12 +12,13 @@ named! {
         Add = "+", Sub = "-", Mul = "*", Div = "/", Rem = "%", And = "&", Or = "|", Xor = "^", Left = "<<",
         Right = ">>", Equal = "==", Unequal = "!=", Below = "<", AtMost = "<=",
         UnsignedDiv = "u/", UnsignedRem = "u%", UnsignedRight = "u>>", UnsignedBelow = "u<", UnsignedAtMost = "u<=",
+        ExactAdd = "exact +", ExactSub = "exact -", ExactMul = "exact *", ExactDiv = "exact /", ExactPower = "exact **",
     }
 }
 
 macro_rules! on {
     ($name:ident, $signed:ty, $unsigned:ty) => {
-        /// `None` on division by zero. A shift counts modulo the width.
+        /// `None` on division by zero, and if an exact result does not fit or is not whole. A shift counts modulo the width.
         #[inline(always)]
         pub fn $name(self, a: $signed, b: $signed) -> Option<$signed> {
             use WholeOperation::*;
@@ -42,6 +43,12 @@ macro_rules! on {
                 UnsignedRight => x.wrapping_shr(b as u32) as $signed,
                 UnsignedBelow => (x < y).into(),
                 UnsignedAtMost => (x <= y).into(),
+                ExactAdd => a.checked_add(b)?,
+                ExactSub => a.checked_sub(b)?,
+                ExactMul => a.checked_mul(b)?,
+                ExactDiv => a.checked_div(b)?,
+                ExactPower if a == 1 || a == -1 => a.pow((b & 1) as u32),
+                ExactPower => a.checked_pow(u32::try_from(b).ok()?)?,
             })
         }
     };

@@ -1,6 +1,6 @@
 //! The folder that programs keep their files in, and the work that they ask for there. No name leads out of it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{File, OpenOptions};
 use std::io::{Error, ErrorKind, Read, Result, Seek, SeekFrom, Write};
 use std::os::unix::fs::OpenOptionsExt;
@@ -24,6 +24,8 @@ pub(crate) struct Folder {
     writing: Writing,
     /// By name: how much of the file on the disk still counts, and what has been written after that.
     pretended: BTreeMap<String, (u64, Vec<u8>)>,
+    /// The files that the programs take to be gone.
+    removed: BTreeSet<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -60,7 +62,7 @@ fn whole_lines(head: &[u8], bytes: &[u8], is_last: bool) -> Result<(String, u64)
 
 impl Folder {
     pub fn new(root: PathBuf, writing: Writing) -> Folder {
-        Folder { root, writing, pretended: BTreeMap::new() }
+        Folder { root, writing, pretended: BTreeMap::new(), removed: BTreeSet::new() }
     }
 
     /// As it is now, but with writes that stay in memory.
@@ -90,6 +92,9 @@ impl Folder {
     }
 
     fn length_on_disk(&self, name: &str) -> Result<u64> {
+        if self.removed.contains(name) {
+            return Err(rustix::io::Errno::NOENT.into());
+        }
         Ok(self.open(name, File::options().read(true))?.metadata()?.len())
     }
 
@@ -130,6 +135,33 @@ impl Folder {
         if self.writing == Writing::Durable { file.sync_data() } else { Ok(()) }
     }
 
+    /// After a crash, it is the old file or the new. The name of the one in between is no program's.
+    fn replace(&mut self, name: &str, text: &str) -> Result<()> {
+        if self.writing == Writing::Pretended {
+            return self.pretend(name, text, true);
+        }
+        let path = self.path(name)?;
+        let between = path.with_file_name(".replacement");
+        path.parent().map_or(Ok(()), std::fs::create_dir_all)?;
+        _ = std::fs::remove_file(&between);
+        let mut file = File::create_new(&between)?;
+        file.write_all(text.as_bytes())?;
+        if self.writing == Writing::Durable {
+            file.sync_data()?;
+        }
+        std::fs::rename(between, path)
+    }
+
+    fn remove(&mut self, name: &str) -> Result<()> {
+        let path = self.path(name)?;
+        if self.writing != Writing::Pretended {
+            return std::fs::remove_file(path);
+        }
+        self.pretended.remove(name);
+        self.removed.insert(name.to_owned());
+        Ok(())
+    }
+
     fn pretend(&mut self, name: &str, text: &str, erase: bool) -> Result<()> {
         let on_disk = self
             .length_on_disk(name)
@@ -152,6 +184,11 @@ impl Folder {
                 Work::Open { to_write: false } => self.bytes(&name, 0, 0).map(|_| Default::default()),
                 Work::Open { to_write: true } => self.write(&name, "", false).map(|()| Default::default()),
                 Work::Append(text) => self.write(&name, &text, false).map(|()| Default::default()),
+                Work::Replace(lines) => {
+                    let text: String = lines.iter().flat_map(|line| [line, "\n"]).collect();
+                    self.replace(&name, &text).map(|()| Default::default())
+                }
+                Work::Remove => self.remove(&name).map(|()| Default::default()),
                 Work::Erase => self.write(&name, "", true).map(|()| Default::default()),
             };
             outcome.map(|(lines, next)| (lines.as_str().into(), next)).map_err(|why| reason(&why).as_str().into())

@@ -5,10 +5,12 @@ use std::sync::Arc;
 
 use tactus_bytecode::ports::{Export, Import, Wanted};
 use tactus_bytecode::{Diagnostic, Diagnostics, Span, Verified, block_name};
+use tactus_vm::plant::TagNames;
 use tactus_vm::tasks::{Global, Key, Routes};
 use tactus_vm::{Cell, Program};
 
 use crate::World;
+use crate::stations::Stations;
 
 pub(crate) type Found<T> = Result<T, Box<Diagnostic>>;
 
@@ -65,6 +67,7 @@ impl<T> Offer<'_, T> {
 struct Linker<'a> {
     program: &'a Program,
     exports: Offers<'a, Export>,
+    stations: Stations<'a>,
 }
 
 impl Linker<'_> {
@@ -90,7 +93,12 @@ impl Linker<'_> {
         Ok(Global::Export(items, export.numbers.clone()))
     }
 
-    fn import(&self, importer: &str, Import { name, wanted, .. }: &Import) -> Found<Option<Global>> {
+    fn import(
+        &self,
+        importer: &str,
+        Import { name, wanted, .. }: &Import,
+        routes: &mut Routes,
+    ) -> Found<Option<Global>> {
         match wanted {
             Wanted::Export { meaning, may_write } => self.export(importer, name, meaning, *may_write).map(Some),
             Wanted::Numbers => Ok(self
@@ -98,6 +106,8 @@ impl Linker<'_> {
                 .find(importer, name, |_| true)
                 .ok()
                 .map(|it| Global::Export(None, it.what.numbers.clone()))),
+            Wanted::Interrupt => self.stations.interrupt(importer, name, routes).map(Some),
+            Wanted::Station { .. } => self.stations.station(importer, name, wanted, routes),
             Wanted::Task => {
                 let is_task = |id: &&tactus_vm::VersionId| self.program.version(**id).traits().urgency.is_some();
                 let tasks = self.program.sequences.iter().filter(|(_, id)| is_task(id)).map(|(name, _)| name);
@@ -110,15 +120,18 @@ impl Linker<'_> {
     }
 }
 
-/// Old code keeps what it imports for as long as that is there. `is_alive` says whether it is an error if it is not.
+/// Old code keeps what it imports for as long as that is there. If it is not, that is an error for the code that is `alive`.
 pub(crate) fn link(
     world: &World,
     program: &Program,
-    is_alive: &dyn Fn(usize) -> bool,
+    names: &TagNames,
+    alive: &[bool],
     routes: &mut Routes,
 ) -> Diagnostics {
     let exports = Offers::of(world, |module| &module.ports.exports, |export| (&export.name, export.span));
-    let (linker, mut found) = (Linker { program, exports }, Diagnostics::default());
+    let (linker, mut found) =
+        (Linker { program, exports, stations: Stations::of(world, names) }, Diagnostics::default());
+    linker.stations.join_all(world, routes, &mut found);
     let current = world.code().map(|(name, module)| (name, module, None));
     let old = program.live_versions().filter(|(_, version)| version.old);
     for (name, module, old) in current.chain(old.map(|(id, it)| (&it.module_name, &it.module, Some((id, it))))) {
@@ -127,12 +140,12 @@ pub(crate) fn link(
                 continue;
             }
             let key = Key { module: Arc::clone(name), name: import.name.as_str().into() };
-            match (linker.import(name, import), old) {
+            match (linker.import(name, import, routes), old) {
                 (Ok(global), _) => {
                     global.into_iter().for_each(|it| _ = routes.globals.entry(key.clone()).or_insert(it))
                 }
                 (Err(error), None) => found.push(error.at(import.span.place(&module.files))),
-                (Err(error), Some((id, version))) if is_alive(id.index()) => {
+                (Err(error), Some((id, version))) if alive.get(id.index()) == Some(&true) => {
                     let (which, why) =
                         (format!("version {} of {}", version.generation, version.name()), &error.message);
                     found.push(

@@ -22,6 +22,7 @@ mod prepare;
 mod request;
 mod routes;
 mod saved;
+mod stations;
 mod switches;
 mod tags;
 mod world;

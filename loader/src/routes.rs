@@ -32,7 +32,7 @@ pub(crate) fn of(world: &World, program: &Program, names: &TagNames, alive: &[bo
             outcomes.into_iter().filter_map(|(span, outcome)| Some(outcome.err()?.at(span.place(&module.files)))),
         );
     }
-    found.append(crate::globals::link(world, program, &|id| alive.get(id) == Some(&true), &mut joiner.routes));
+    found.append(crate::globals::link(world, program, names, alive, &mut joiner.routes));
     (joiner.routes, found)
 }
 

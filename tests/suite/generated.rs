@@ -60,6 +60,7 @@ fn rust_type(kind: &str) -> &'static str {
         "planned" => "Planned",
         "steering" => "Steering",
         "resumption" => "Resumption",
+        "transferring" => "Transferring",
         "file_action" => "FileAction",
         list if list == "arguments" || list.ends_with("_list") => "Box<[Arg]>",
         _ => "Arg",

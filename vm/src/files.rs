@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use crate::stations::StationState;
 use crate::{JobNo, Machine, MessageKind, Text};
 
 /// Bytes that may wait to be written before a job that writes more has to wait too.
@@ -23,6 +24,9 @@ pub enum Work {
     Erase,
     /// Some whole lines, from this place on. None means that the file ends there.
     Read(u64),
+    /// Give it these lines and no others, at a stroke.
+    Replace(Arc<VecDeque<Text>>),
+    Remove,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -87,11 +91,14 @@ pub(crate) struct Files {
     begun: usize,
     unwritten: usize,
     openings: u64,
+    /// By their full names.
+    pub stations: BTreeMap<Text, StationState>,
+    pub has_changed_stations: bool,
 }
 
 impl Files {
     pub fn has_requests(&self) -> bool {
-        !self.queue.is_empty()
+        !self.queue.is_empty() || self.has_changed_stations
     }
 
     pub fn is_behind(&self) -> bool {
@@ -129,6 +136,7 @@ impl Files {
 impl Machine {
     /// All that is to be done, in order. [`Machine::files_done`] must follow before this is asked again.
     pub fn file_requests(&mut self) -> Vec<Request> {
+        self.files.save_stations();
         self.files.begun = self.files.queue.len();
         self.files.queue.iter().cloned().collect()
     }
@@ -157,7 +165,7 @@ impl Machine {
                 channel.unfinished = channel.unfinished.saturating_sub(1);
                 channel.unfinished == 0
             });
-            if let (Err(why), Work::Append(_), true) = (&outcome, &work, is_news) {
+            if let (Err(why), Work::Append(_) | Work::Replace(_), true) = (&outcome, &work, is_news) {
                 self.say(job, MessageKind::Alarm, format_args!("text for the file {} is lost: {}", &*name, &**why));
             }
             if is_idle {

@@ -28,6 +28,7 @@ mod program;
 mod reference;
 mod run;
 mod saved;
+pub mod stations;
 pub mod tasks;
 mod time;
 mod value;

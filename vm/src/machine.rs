@@ -57,6 +57,7 @@ pub(crate) struct Scratch {
     pub tags: Vec<TagId>,
     pub values: Vec<Value>,
     pub text: String,
+    pub desk: crate::run::transfers::Desk,
 }
 
 impl Machine {
@@ -176,7 +177,12 @@ impl Machine {
     pub(crate) fn say(&mut self, job: JobNo, kind: MessageKind, text: fmt::Arguments<'_>) {
         let priority = if kind == MessageKind::Notice { 0 } else { ALARM_PRIORITY };
         let idents = self.jobs.get(job).map(|job| job.idents.clone()).unwrap_or_default();
-        self.outbox.push(self.now, Some(job), Happened::Message { kind, priority, idents }, text);
+        self.outbox.push(
+            self.now,
+            Some(job).filter(|job| job.0 > 0),
+            Happened::Message { kind, priority, idents },
+            text,
+        );
     }
 
     /// The `file:line` of the statement that a job runs next.

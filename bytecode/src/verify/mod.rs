@@ -120,6 +120,11 @@ fn check_ports(module: &Module) -> Checked {
     require(module.starts.iter().all(is_task), "it starts a task that it lacks")?;
     check_names(module.ports.sources.iter().map(|source| &source.event), "process event")?;
     check_names(module.ports.shared.iter().map(|shared| &shared.name), "data port")?;
+    check_names(module.ports.stations.iter().map(|station| &station.name), "data station")?;
+    check_names(module.ports.exports.iter().map(|export| &export.name), "global")?;
+    check_names(module.ports.imports.iter().map(|import| &import.name), "global")?;
+    let mut sizes = module.ports.stations.iter().flat_map(|it| [it.grid.width, it.grid.page, it.grid.lines]);
+    require(sizes.all(|size| size != Some(0)), "a data station has no room")?;
     let elements = |bounds: &[u32]| bounds.iter().try_fold(1, |all: u32, high| all.checked_mul(high.checked_add(1)?));
     let fits = |shared: &Shared| elements(&shared.bounds).is_some_and(|elements| elements <= limits::ARRAY_ITEMS);
     require(module.ports.shared.iter().all(fits), "a data port has too many elements")

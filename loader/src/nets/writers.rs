@@ -2,9 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use tactus_bytecode::ports::Wanted;
 use tactus_bytecode::{Arg, Attribute, Code, Const, Diagnostic, Op, Pc, Place};
 use tactus_vm::TagId;
 use tactus_vm::net::Circuit;
+use tactus_vm::stations::End;
+use tactus_vm::tasks::{Global, Key};
 
 use crate::Live;
 use crate::declared::Declared;
@@ -72,6 +75,20 @@ impl<L: Live> Planner<'_, L> {
                     self.plan
                         .warnings
                         .push(format!("{place}: {which}{name} faults if it writes {tag}, which the net {net} drives"));
+                }
+            }
+        }
+        for (module, code) in self.request.world.code() {
+            for import in
+                code.ports.imports.iter().filter(|it| matches!(it.wanted, Wanted::Station { writes: true, .. }))
+            {
+                let (routes, key) =
+                    (&self.program.routes, Key { module: module.clone(), name: import.name.as_str().into() });
+                let Some(Global::Station(station)) = routes.globals.get(&key) else { continue };
+                let Some(End::Tags(tags)) = routes.stations.get(station).map(|linked| &linked.end) else { continue };
+                if let Some((tag, net)) = tags.iter().find_map(|tag| Some((names.name(*tag), drivers.get(tag)?))) {
+                    let error = Diagnostic::error(format!("{} writes {tag}, which the net {net} drives", import.name));
+                    self.found.push(error.hint(hint).at(import.span.place(&code.files)));
                 }
             }
         }

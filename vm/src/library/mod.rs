@@ -1,7 +1,9 @@
 //! The functions of `Apply`: texts, numbers as text, the clock and random numbers.
 
+pub(crate) mod fields;
 mod input;
 pub(crate) mod numbers;
+pub(crate) mod scanning;
 mod texts;
 mod using;
 
@@ -119,6 +121,18 @@ impl<'a> Call<'a> {
                 *self.random ^= next_random(&mut (self.now.local.0 as u64));
                 0.0
             }
+            EqualPadded => {
+                let equal = self.text(0)?.trim_end_matches(' ') == self.text(1)?.trim_end_matches(' ');
+                return Ok(Gives::Value(Value::Int(equal.into())));
+            }
+            LongOf => {
+                let whole = Some(self.number(0)?).filter(|number| number.abs() < i64::MAX as f64);
+                return Ok(Gives::Value(Value::Long(whole.ok_or_else(Fault::overflow)? as i64)));
+            }
+            DoubleOf => match *self.value(0)? {
+                Value::Long(whole) => whole as f64,
+                _ => self.number(0)?,
+            },
             Using => return using::format(self.text, self.text(0)?, &self.with[1..]).map(Gives::Text),
             _ => return self.build(function).map(|()| Gives::Text(None)),
         };
@@ -138,6 +152,10 @@ impl<'a> Call<'a> {
             Splice => {
                 self.text.push_str(self.text(0)?);
                 self.text.replace_range(texts::range(self.text(0)?, self.whole(1)?, self.whole(2)?), self.text(3)?);
+            }
+            Pad => {
+                let length = self.whole(1)?.clamp(0, limits::TEXT_BYTES as i64 + 1) as usize;
+                self.text.extend(self.text(0)?.chars().chain(std::iter::repeat(' ')).take(length));
             }
             Lower => self.text.extend(self.text(0)?.chars().flat_map(char::to_lowercase)),
             Upper => self.text.extend(self.text(0)?.chars().flat_map(char::to_uppercase)),

@@ -54,12 +54,13 @@ impl Run<'_> {
     pub(super) fn as_in_c(&mut self, op: &Op) -> Result<Flow, Fault> {
         let (int, long) = (|reg: Reg| self.word(reg) as i32, |reg: Reg| self.word(reg) as i64);
         let word = |value: i32| u64::from(value as u32);
+        let no_result = |b: i64| if b == 0 { Fault::division_by_zero() } else { Fault::overflow() };
         let (to, result) = match *op {
             Op::OnInts { to, how, a, b } => {
-                (to, word(how.on_ints(int(a), int(b)).ok_or_else(Fault::division_by_zero)?))
+                (to, word(how.on_ints(int(a), int(b)).ok_or_else(|| no_result(int(b).into()))?))
             }
             Op::OnLongs { to, how, a, b } => {
-                (to, how.on_longs(long(a), long(b)).ok_or_else(Fault::division_by_zero)? as u64)
+                (to, how.on_longs(long(a), long(b)).ok_or_else(|| no_result(long(b)))? as u64)
             }
             Op::Widen { to, from, signed } => (to, if signed { i64::from(int(from)) as u64 } else { word(int(from)) }),
             Op::Narrow { to, from } => (to, word(int(from))),

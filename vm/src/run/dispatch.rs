@@ -171,6 +171,9 @@ impl Run<'_> {
             Op::Import { to, name } => self.import(to, name)?,
             Op::Describe { to, name } => self.describe(to, name)?,
             Op::Resume { level, how, code, why } => return self.resume(level, how, code, why, fuel),
+
+            Op::FindStation { to, name, indexed, i } => self.find_station(to, name, indexed, i)?,
+            Op::Transfer { .. } => return self.transfer(op, fuel),
             _ => return self.on_registers(op, fuel),
         }
         Ok(Flow::Go)

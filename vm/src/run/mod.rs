@@ -12,6 +12,7 @@ mod exceptions;
 mod jobs;
 pub(crate) mod operands;
 mod plain;
+mod plans;
 mod plant;
 mod reactions;
 mod references;
@@ -20,6 +21,7 @@ mod schedules;
 mod tasks;
 mod text;
 pub(crate) mod threaded;
+pub(crate) mod transfers;
 mod values;
 mod watch;
 

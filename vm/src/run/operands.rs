@@ -9,7 +9,7 @@ use crate::reference::{Reference, Start};
 use crate::{Cell, Fault, JobNo, Machine, Row, TagId, Text, Value};
 
 /// Where an operand's items are.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) enum Items {
     /// Its offset is among all the words of the job, or all its texts.
     Variable(Slot),

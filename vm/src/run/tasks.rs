@@ -8,7 +8,7 @@ use super::references::ITEMS_IN_A_TURN;
 use super::{Flow, Run};
 use crate::jobs::job::Wait;
 use crate::library::numbers::Plain;
-use crate::{ErrorCode, Fault, HoldReason, JobNo, Millis, Value};
+use crate::{ErrorCode, Fault, HoldReason, JobNo, Millis, TagId, Value};
 
 impl<'a> Run<'a> {
     /// A task that a fault has stopped starts afresh, on the job that it had.
@@ -111,9 +111,13 @@ impl<'a> Run<'a> {
         passed.map(|()| self.machine.wake(other)).map(|()| Flow::Go)
     }
 
-    /// A NUM becomes the DOUBLE that is written with the same digits, so that a tag which shows 0.1 equals 0.1.
     pub(super) fn sense(&mut self, to: Reg, tag: Arg, attribute: Attribute) -> Result<(), Fault> {
-        let (tag, plant) = (self.tag(tag)?, &self.machine.plant);
+        self.sensed(self.tag(tag)?, attribute).map(|value| self.set_double(to, value))
+    }
+
+    /// A NUM becomes the DOUBLE that is written with the same digits, so that a tag which shows 0.1 equals 0.1.
+    pub(super) fn sensed(&mut self, tag: TagId, attribute: Attribute) -> Result<f64, Fault> {
+        let plant = &self.machine.plant;
         let attribute =
             if attribute == Attribute::Mve && plant.tag(tag).is_switch() { Attribute::Opn } else { attribute };
         let mut value = plant.get(tag, attribute).map(|_| plant.exactly(tag, attribute))?;
@@ -128,12 +132,15 @@ impl<'a> Run<'a> {
             value = text.parse().unwrap_or(value);
             text.clear();
         }
-        self.set_double(to, value);
-        Ok(())
+        Ok(value)
     }
 
     pub(super) fn drive(&mut self, tag: Arg, attribute: Attribute, from: Reg, trial: bool) -> Result<(), Fault> {
-        let (tag, number, plant) = (self.tag(tag)?, self.double(from), &mut self.machine.plant);
+        self.drive_to(self.tag(tag)?, attribute, self.double(from), trial)
+    }
+
+    pub(super) fn drive_to(&mut self, tag: TagId, attribute: Attribute, number: f64, trial: bool) -> Result<(), Fault> {
+        let plant = &mut self.machine.plant;
         let value = match plant.tag(tag).type_of(attribute) {
             Type::Bits => Value::bit(number != 0.0),
             _ if (number as f32).is_finite() => Value::Num(number as f32),

@@ -89,6 +89,7 @@ impl Machine {
         self.tasks.events.get(key).filter(|event| event.connected).is_some_and(|event| match cause {
             Cause::Tag(tag) => (event.level, self.level(tag)) == (Some(false), Some(true)),
             Cause::Number(number) => self.is_posted(number),
+            Cause::None => false,
         })
     }
 
@@ -109,7 +110,7 @@ impl Machine {
                     self.tasks.events.get_mut(key).into_iter().for_each(|event| event.level = level.or(event.level));
                 }
                 Cause::Number(number) if caused => _ = self.posted.remove(&number),
-                Cause::Number(_) => {}
+                Cause::Number(_) | Cause::None => {}
             }
             if caused {
                 self.occur(key);
@@ -124,6 +125,10 @@ impl Machine {
         for (key, _) in routes.causes.iter().filter(|&(key, cause)| before.causes.get(key) != Some(cause)) {
             let level = self.level_of(key);
             self.tasks.events.get_mut(key).into_iter().for_each(|event| event.level = level);
+        }
+        if routes.stations != before.stations {
+            self.files.keep_stations(|name| routes.stations.contains_key(name));
+            self.wake_for_file(crate::stations::OWNER);
         }
         if routes.paths != before.paths {
             let senders = self.tasks.waiting.iter().filter(|(awaited, ..)| matches!(awaited, Awaited::Receiver(_)));

@@ -35,12 +35,16 @@ pub enum Global {
     /// Where its items start and how many there are, if it is data; and its numbers.
     Export(Option<(Cell, u32)>, Vec<i32>),
     Event(Key),
+    /// By its full name.
+    Station(Text),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cause {
     Tag(TagId),
     Number(i32),
+    /// Only a program causes it.
+    None,
 }
 
 #[derive(Debug, Default, PartialEq)]
@@ -52,4 +56,6 @@ pub struct Routes {
     pub mappings: BTreeMap<(Text, ColumnId), Vec<Option<Cell>>>,
     /// By the module that imports each, and its name there.
     pub globals: BTreeMap<Key, Global>,
+    /// By their full names, as `MODULE.NAME`.
+    pub stations: BTreeMap<Text, crate::stations::Linked>,
 }

@@ -76,7 +76,7 @@ impl Machine {
             Op::AwaitEvent { event, .. } => Awaited::Event(self.event_key(job, event)),
             Op::Receive { port, .. } => Awaited::Sender(self.key(job, port)),
             Op::Send { .. } => Awaited::Receiver(self.destination(job)?.0),
-            Op::Put { .. } | Op::File { .. } | Op::ReadLine { .. } => Awaited::File,
+            Op::Put { .. } | Op::File { .. } | Op::ReadLine { .. } | Op::Transfer { .. } => Awaited::File,
             Op::Request { .. } => Awaited::Semaphore,
             _ => return None,
         })
@@ -165,6 +165,11 @@ impl Machine {
 
     /// A file has done what a job asked of it.
     pub(crate) fn wake_for_file(&mut self, job: JobNo) {
+        if job == crate::stations::OWNER {
+            let waiting = self.tasks.waiting.iter().map(|&(.., job)| job);
+            let at_stations = waiting.filter(|&job| matches!(self.last_op(job), Some(Op::Transfer { .. })));
+            return at_stations.collect::<Vec<JobNo>>().into_iter().for_each(|job| self.wake_for_file(job));
+        }
         let waits = self.jobs.get(job).is_some_and(|job| matches!(job.wait, Wait::Other(_)));
         if waits && self.awaited(job) == Some(Awaited::File) {
             self.try_again(job);
