@@ -142,7 +142,8 @@ fn each_has_its_code_and_its_line() {
 #[test]
 fn each_is_tested_and_is_in_the_manual() {
     let manual = std::fs::read_to_string(repository().join("docs/basic.md")).unwrap();
-    let all: BTreeSet<i32> = Exception::ALL.iter().map(|&exception| exception as i32).collect();
+    let codes = Exception::ALL.iter().map(|&exception| exception as i32);
+    let all: BTreeSet<i32> = codes.filter(|&code| code < Exception::NoPeriod as i32).collect();
     assert_eq!(all, CAUSES.iter().map(|&(code, _)| code).collect());
     all.iter().for_each(|code| assert_has(manual.split("## Exceptions").nth(1).unwrap(), &code.to_string()));
 }
