@@ -58,9 +58,10 @@ fn folder_with(source: &str, plant: &str) -> tempfile::TempDir {
     std::fs::write(folder.path().join("main.casl"), source).unwrap();
     std::fs::write(folder.path().join("net.ic"), NET).unwrap();
     std::fs::write(folder.path().join("tasks.bas"), TASKS).unwrap();
+    std::fs::write(folder.path().join("cycle.prl"), CYCLE).unwrap();
     std::fs::write(
         folder.path().join("plant.toml"),
-        format!("modules = ['main.casl', 'net.ic', 'tasks.bas']\nstart = ['1 MAIN', '90000 METER']\n{plant}"),
+        format!("modules = ['main.casl', 'net.ic', 'tasks.bas', 'cycle.prl']\nstart = ['1 MAIN', '90000 METER', '91000 FIRST']\n{plant}"),
     )
     .unwrap();
     folder
@@ -103,6 +104,18 @@ const TASKS: &str = "
 240   PRINT N$; V(1)
 250   SIGNAL DONE
 260 END PARACT";
+
+const CYCLE: &str = "
+MODULE(cycle); SYSTEM; so: StdOut; level: TAG('L');
+PROBLEM;
+SPC so DATION OUT ALPHIC, level DATION IN BASIC;
+DCL ready SEMA, reading FLOAT;
+scan: TASK; TAKE reading FROM level; RELEASE ready; END;
+first: TASK MAIN;
+  ALL 0.002 SEC ACTIVATE scan;
+  REPEAT REQUEST ready; PUT NOW, reading TO so BY T(12,3), F(12,2), SKIP; AFTER 0 SEC RESUME; END;
+END;
+MODEND;";
 
 const BUSY: &str = r#"
 PLISTDEF
@@ -165,7 +178,7 @@ fn a_waiting_job_takes_under_512_bytes() {
         "SEQUENCE MAIN\nPAUSE\nREPEAT {JOBS}\nSTART SLEEPER\nFINISH\nENDSEQ\n\
          SEQUENCE SLEEPER\nLOCAL INT A, B, C, NUM D, E, PLAD F\nDELAYM 60\nENDSEQ\n"
     );
-    let mut plant = tactus::Simulation::open(folder_with(&source, "").path()).unwrap();
+    let mut plant = tactus::Simulation::open(folder_with(&source, "").path().join("main.casl")).unwrap();
     let before = BYTES_HELD.get();
     plant.run(3).unwrap();
     assert_eq!(plant.command("get JOB(20001).STATE").unwrap().text(), "DELAYED");

@@ -22,6 +22,12 @@ pub fn nearest_whole(value: f64) -> f64 {
     if value - below >= 0.5 { below + 1.0 } else { below }
 }
 
+/// 1.15 is held as a little less, so that 100 times it is just short of the 115 that is meant.
+fn as_written(scaled: f64) -> f64 {
+    let half = (scaled * 2.0).round() / 2.0;
+    if scaled.abs() < 1e14 && (scaled - half).abs() <= scaled.abs() * f64::EPSILON { half } else { scaled }
+}
+
 /// Passes `value` through `whole` at its `places`-th decimal.
 fn at_decimal(value: f64, places: f64, whole: fn(f64) -> f64) -> f64 {
     let places = nearest_whole(places);
@@ -29,7 +35,8 @@ fn at_decimal(value: f64, places: f64, whole: fn(f64) -> f64) -> f64 {
     match places < 0.0 {
         true if scale.is_finite() => whole(value / scale) * scale,
         true => 0.0,
-        false if (value * scale).abs() < 9e15 => whole(value * scale) / scale,
+        false if places == 0.0 => whole(value),
+        false if (value * scale).abs() < 9e15 => whole(as_written(value * scale)) / scale,
         false => value,
     }
 }

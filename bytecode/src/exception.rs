@@ -93,6 +93,8 @@ exceptions! {
     NotOpen = 13005 "the data station is not open",
     BadQuality = 13006 "the tag's reading is bad",
     NoResult = 13007 "the function has come to its END without a RETURN",
+    NotHeld = 13008 "the bolt is not held",
+    Precision = 13009 "the value does not fit its precision",
 }
 
 impl Exception {

@@ -312,7 +312,7 @@ instructions! {
     202 File true { channel: Arg = Whole, how: FileAction = FileAction, name: Arg = Text }
     /// `to := the channel's next line, or with 0 an answer; if there is none go to missing`
     203 ReadLine true { to: Arg = Place, channel: Arg = Whole, missing: Pc = Forward }
-    /// `plan that for the task, or with no name for this one, in place of what was planned: after first seconds or at that time of day, counted from each event if one is named; if period is not negative, again and again, for last seconds or until that time of day, unless last is negative`
+    /// `plan that for the task, or with no name for this one, in place of what was planned: after first seconds or at that time of day, counted from each event if one is named; if period is not negative, again and again, for last seconds or until that time of day, unless last is -1; with less than that, never`
     204 Schedule false { what: Planned = Planned, task: Arg = Text, event: Arg = Text, first: Arg = Number, at: bool = Flag, period: Arg = Number, last: Arg = Number, until: bool = Flag, urgency: Arg = Whole }
     /// `do that to the task, or with no name to this one; unless urgency is negative, it runs with that`
     205 Steer true { how: Steering = Steering, task: Arg = Text, urgency: Arg = Whole }

@@ -20,8 +20,10 @@ pub struct Module {
     pub mentions: BTreeMap<Mention, Span>,
     /// With one, its sequences are the routines of that net, and no job runs them.
     pub net: Option<Arc<crate::net::Net>>,
-    /// The task that starts with the plant, unless the plant file names another of this module.
-    pub starts: Option<String>,
+    /// The tasks that start with the plant, unless the plant file names any of this module.
+    pub starts: Vec<String>,
+    /// The source does not say that they start, so they need not if another module can activate them.
+    pub is_start_implied: bool,
     pub ports: crate::ports::Ports,
 }
 

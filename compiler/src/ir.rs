@@ -62,6 +62,8 @@ pub(crate) enum Input {
     List(Vec<Expr>),
     /// Where the instruction leaves its result; or a span or a reference that it is given.
     Out(Place),
+    /// Each is a variable, a reference or a field, as a whole.
+    Spans(Vec<Place>),
     To(Mark),
     Raw(Operand),
     /// Stands for two operands: the callee and its arguments.

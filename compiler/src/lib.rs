@@ -12,7 +12,9 @@ mod emit;
 mod ic;
 mod ir;
 mod optimise;
+mod pearl;
 mod report;
+mod tokens;
 
 use std::sync::Arc;
 
@@ -29,13 +31,19 @@ pub enum Language {
     Casl,
     ImmediateC,
     Basic,
+    Pearl,
 }
 
 impl Language {
     /// The language that a file name's extension stands for.
     pub fn of(file_name: &str) -> Option<Language> {
         let (_, extension) = file_name.rsplit_once('.')?;
-        let all = [("casl", Language::Casl), ("ic", Language::ImmediateC), ("bas", Language::Basic)];
+        let all = [
+            ("casl", Language::Casl),
+            ("ic", Language::ImmediateC),
+            ("bas", Language::Basic),
+            ("prl", Language::Pearl),
+        ];
         all.into_iter().find(|(own, _)| extension.eq_ignore_ascii_case(own)).map(|(_, language)| language)
     }
 }
@@ -63,6 +71,7 @@ pub fn translate(
         Language::Casl => casl::translate(source, includes),
         Language::ImmediateC => ic::translate(source, includes),
         Language::Basic => basic::translate(source),
+        Language::Pearl => pearl::translate(source),
     };
     found.check()?;
     let ir::Program { mut module, routines } = program;

@@ -38,6 +38,15 @@ pub(crate) struct Reported;
 
 pub(crate) type Outcome<T> = Result<T, Reported>;
 
+/// As `2 subscripts`.
+pub(crate) fn counted(count: usize, what: &str) -> String {
+    match count {
+        0 => format!("no {what}s"),
+        1 => format!("1 {what}"),
+        _ => format!("{count} {what}s"),
+    }
+}
+
 pub(crate) struct Expansion {
     pub name: Rc<str>,
     pub used_at: Origin,

@@ -26,6 +26,8 @@ pub(crate) struct Folder {
     pretended: BTreeMap<String, (u64, Vec<u8>)>,
     /// The files that the programs take to be gone.
     removed: BTreeSet<String>,
+    /// Those whose last line had no end when they were opened, and to which nothing has been added since.
+    unended: BTreeSet<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -62,7 +64,7 @@ fn whole_lines(head: &[u8], bytes: &[u8], is_last: bool) -> Result<(String, u64)
 
 impl Folder {
     pub fn new(root: PathBuf, writing: Writing) -> Folder {
-        Folder { root, writing, pretended: BTreeMap::new(), removed: BTreeSet::new() }
+        Folder { root, writing, pretended: BTreeMap::new(), removed: BTreeSet::new(), unended: BTreeSet::new() }
     }
 
     /// As it is now, but with writes that stay in memory.
@@ -135,6 +137,21 @@ impl Folder {
         if self.writing == Writing::Durable { file.sync_data() } else { Ok(()) }
     }
 
+    fn open_to_add(&mut self, name: &str) -> Result<()> {
+        self.write(name, "", false)?;
+        let length = self.bytes(name, 0, 0).map_or(0, |(_, length)| length);
+        match self.bytes(name, length.saturating_sub(1), 1).unwrap_or_default().0[..] {
+            [] | [b'\n' | b'\r'] => self.unended.remove(name),
+            _ => self.unended.insert(name.to_owned()),
+        };
+        Ok(())
+    }
+
+    fn add(&mut self, name: &str, text: &str) -> Result<()> {
+        let is_unended = self.unended.remove(name) && self.bytes(name, 0, 0).is_ok_and(|(_, length)| length > 0);
+        if is_unended { self.write(name, &format!("\n{text}"), false) } else { self.write(name, text, false) }
+    }
+
     /// After a crash, it is the old file or the new. The name of the one in between is no program's.
     fn replace(&mut self, name: &str, text: &str) -> Result<()> {
         if self.writing == Writing::Pretended {
@@ -182,8 +199,8 @@ impl Folder {
             let outcome = match work {
                 Work::Read(place) => self.read(&name, place),
                 Work::Open { to_write: false } => self.bytes(&name, 0, 0).map(|_| Default::default()),
-                Work::Open { to_write: true } => self.write(&name, "", false).map(|()| Default::default()),
-                Work::Append(text) => self.write(&name, &text, false).map(|()| Default::default()),
+                Work::Open { to_write: true } => self.open_to_add(&name).map(|()| Default::default()),
+                Work::Append(text) => self.add(&name, &text).map(|()| Default::default()),
                 Work::Replace(lines) => {
                     let text: String = lines.iter().flat_map(|line| [line, "\n"]).collect();
                     self.replace(&name, &text).map(|()| Default::default())

@@ -88,6 +88,11 @@ impl<T: Terminal> Sim<T> {
         Ok(Sim::of(controller, terminal, outputs))
     }
 
+    /// The programs then find the files that they have written in another simulation.
+    pub fn take_files_of(&mut self, other: &Sim<T>) {
+        *self.controller.folder.lock() = other.controller.folder.lock().clone();
+    }
+
     /// From the next beat on.
     pub fn record_waveform(&mut self) {
         self.waveform = Some(Default::default());

@@ -10,8 +10,9 @@ use tactus_vm::{Armed, CallView, Program, Version, VersionId};
 pub enum Fate {
     /// At the first of these labels that it passes.
     Moves(Vec<String>),
-    /// It would move, but has something armed at this label, which the new version lacks.
-    Pinned(String),
+    /// It would move, but has something armed at this label, which the new version lacks or, with `true`, has inside a
+    /// counting loop or a handler.
+    Pinned(String, bool),
     Finishes,
     /// A later load has brought the same code back.
     Same,
@@ -23,7 +24,7 @@ pub enum Fate {
 
 impl Fate {
     pub fn is_worrying(&self) -> bool {
-        matches!(self, Fate::Pinned(_) | Fate::MayLoop | Fate::Stays)
+        matches!(self, Fate::Pinned(..) | Fate::MayLoop | Fate::Stays)
     }
 }
 
@@ -38,8 +39,10 @@ impl fmt::Display for Fate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Fate::Moves(labels) => write!(f, "moves to the new code when it next passes {}", some_of(labels, " or ")),
-            Fate::Pinned(label) => {
-                write!(f, "stays on the old code while it has something armed at {label}, which the new code lacks")
+            Fate::Pinned(label, is_there) => {
+                let why =
+                    if *is_there { "which is no switch point of the new code" } else { "which the new code lacks" };
+                write!(f, "stays on the old code while it has something armed at {label}, {why}")
             }
             Fate::Finishes => f.write_str("finishes on the old code; the next call takes the new"),
             Fate::Same => f.write_str("is the same code as the current version"),
@@ -83,7 +86,7 @@ impl<'a> Fates<'a> {
             let newest = self.program.version(switch.to);
             match call.armed.iter().find(|(label, armed)| !newest.can_arm(label, *armed)) {
                 _ if points.is_empty() => {}
-                Some((label, _)) => return Some(Fate::Pinned(label.clone())),
+                Some((label, _)) => return Some(Fate::Pinned(label.clone(), newest.code.label(label).is_some())),
                 None => return Some(Fate::Moves(points)),
             }
         }

@@ -6,9 +6,11 @@ use tactus_bytecode::Kind;
 use tactus_vm::{CallView, ColumnId, JobNo, JobView, Row, VersionId};
 
 use crate::collect::callees;
+use crate::fate::some_of;
 use crate::live::{Live, each_job};
 use crate::plan::{JobEffect, job_ranges};
 use crate::prepare::Planner;
+use crate::switches::left_behind;
 use crate::{Fate, Fates};
 
 /// The items named for a job that is using more than this many that change.
@@ -106,16 +108,37 @@ impl<L: Live> Planner<'_, L> {
                     _ if self.request.rolling_back || !self.program.sequences.contains_key(name) => {
                         "`divert` or `kill` ends a call"
                     }
-                    Some(Fate::Pinned(_)) => "keep that label",
+                    Some(Fate::Pinned(_, false)) => "keep that label",
+                    Some(Fate::Pinned(_, true)) => "it moves once that is no longer armed",
                     _ => "--at LABEL moves a call at a label",
                 };
                 self.plan
                     .warnings
                     .push(format!("{} may never leave the {code} {name}; {advice}", job_ranges(jobs.iter().copied())));
             }
+            if let Some(Fate::Moves(_)) = fate {
+                self.describe_variables(id, &jobs);
+            }
+            let name = self.now.program.version(id).name();
             let effect = fate.map_or("is held: it has no label to switch back at".to_owned(), |fate| fate.to_string());
             self.affects(jobs, format!("{name} {effect}"));
         }
+    }
+
+    /// A variable that has only been renamed looks harmless in the source, and starts again at 0.
+    fn describe_variables(&mut self, id: VersionId, jobs: &[JobNo]) {
+        let old = self.program.version(id);
+        let Some(switch) = &old.switch else { return };
+        let [lost, fresh, cut] =
+            left_behind(&old.sequence.code, &self.program.version(switch.to).sequence.code, switch);
+        if lost.is_empty() && cut.is_empty() {
+            return;
+        }
+        let parts = [(lost, "loses the value of"), (cut, "loses some items of"), (fresh, "starts afresh with")];
+        let parts = parts.iter().filter(|(names, _)| !names.is_empty());
+        let parts: Vec<String> = parts.map(|(names, what)| format!("{what} {}", some_of(names, ", "))).collect();
+        let (jobs, name) = (job_ranges(jobs.iter().copied()), old.name());
+        self.plan.warnings.push(format!("when {jobs} moves, {name} {}", parts.join(", and ")));
     }
 
     fn describe_schedules(&mut self) {

@@ -1,5 +1,6 @@
 //! How the calls on each old version move to the newest: at which labels, and with which variables.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use tactus_bytecode::{Code, Diagnostic, Kind, LabelRef, Reg};
@@ -23,7 +24,8 @@ fn carried(old: &Code, new: &Code) -> Option<Vec<(Reg, Reg)>> {
         let namesake = by_name.get(name).copied();
         let before = match &variable.kind {
             Kind::Value(shape) => namesake.filter(|&before| {
-                let was = old.variables[before].kind.shape();
+                let was = Some(&old.variables[before]).filter(|was| was.layout.meaning == variable.layout.meaning);
+                let was = was.and_then(|was| was.kind.shape());
                 was.is_some_and(|was| was.ty == shape.ty || (was.ty.is_number() && shape.ty.is_number()))
             }),
             // What it refers to is the caller's, so a new one could not be filled.
@@ -59,6 +61,22 @@ pub(crate) fn switch(old: &Version, to: VersionId, new: &Version, rule: &Rule) -
     let at: Vec<Option<LabelRef>> = at.collect();
     at.iter().any(Option::is_some).then_some(())?;
     Some(Switch { to, at, variables: carried(before, after)? })
+}
+
+/// The variables that people know: those whose values a move loses, those that it gives none, and the arrays that it cuts.
+pub(crate) fn left_behind<'a>(old: &'a Code, new: &'a Code, switch: &Switch) -> [Vec<&'a str>; 3] {
+    let not_carried = |code: &'a Code, side: fn(&(Reg, Reg)) -> Reg| {
+        let carried: BTreeSet<Reg> = switch.variables.iter().map(side).collect();
+        let others = code.variables.iter().zip((0..).map(Reg)).filter(|(_, it)| !carried.contains(it));
+        others.filter_map(|(variable, _)| variable.shown_name()).collect()
+    };
+    let cut = switch.variables.iter().filter_map(|&(before, after)| {
+        let (was, is) = (&old.variables[before.index()], &new.variables[after.index()]);
+        let (shape, other) = was.kind.shape().zip(is.kind.shape())?;
+        let is_lost = |place: u32| was.layout.place_in(shape, place, &is.layout, other).is_none();
+        was.shown_name().filter(|_| is_lost(0) || is_lost(shape.items() - 1))
+    });
+    [not_carried(old, |pair| pair.0), not_carried(new, |pair| pair.1), cut.collect()]
 }
 
 impl<L: Live> Planner<'_, L> {
@@ -117,14 +135,19 @@ impl<L: Live> Planner<'_, L> {
                 "this load replaces no sequence, and no call is on old code: leave --at out".to_owned()
             }
             Some((old, _, new)) if carried(&old.sequence.code, &new.sequence.code).is_none() => {
-                let kind = if new.traits().numbered { "" } else { "PLIST " };
+                let has_plist = new.sequence.code.variables.iter().any(|it| matches!(it.kind, Kind::Instance(_)));
+                let kind = if has_plist { "PLIST " } else { "" };
                 format!("the new {} has a {kind}parameter that a call in progress cannot fill", new.name())
             }
             Some((old, ..)) if old.traits().numbered => {
                 format!("in {} it is an ELSE or a CASE, or is inside a FOR or a HANDLER: name another line", old.name())
             }
             Some((old, ..)) => {
-                format!("in {} it is inside a FOR or REPEAT, whose count cannot be carried over", old.name())
+                let or_reaction = if old.traits().resumes { ", or is in a reaction" } else { "" };
+                format!(
+                    "in {} it is inside a FOR or REPEAT, whose count cannot be carried over{or_reaction}",
+                    old.name()
+                )
             }
             None if possible.is_empty() => {
                 "the old and new versions have no label in common outside FOR and REPEAT".to_owned()

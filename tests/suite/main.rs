@@ -16,6 +16,7 @@ mod mock_device;
 mod modbus;
 mod modbus_faults;
 mod modules;
+mod pearl;
 mod plans;
 mod programs;
 mod prompt;

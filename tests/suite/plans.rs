@@ -59,3 +59,26 @@ fn jobs_between_two_steps_and_dropped_instances() {
     ]);
     assert_snapshot!(folder.run(&["sim", "main.casl", "--script", "script"]).err);
 }
+
+#[test]
+fn what_a_move_leaves_behind_and_a_path_that_is_dropped() {
+    let program = |dim: &str, name: &str| {
+        format!(
+            "5 STRUCTURE N: NUMERIC\n6 MESSAGE PORT OF N\n10 PARACT A\n20 DIM {dim}\n30 MAT M = ZER(1, 1)\n40 {name} = V(1)\n\
+             50 SEND TO PORT FROM {name} TIMEOUT 9\n60 GOTO 40\n70 END PARACT\n"
+        )
+    };
+    let other = "5 STRUCTURE N: NUMERIC\n6 MESSAGE NEXT OF N\n10 PARACT B\n20 RECEIVE FROM NEXT TO X\n30 END PARACT\n";
+    let folder = Folder::with(&[
+        ("plant.toml", "modules = ['a.bas', 'b.bas', 'paths.bas']"),
+        ("a.bas", &program("V(5), M(2, 2)", "SP")),
+        ("new/a.bas", &program("V(3), M(2, 4)", "SETPOINT")),
+        ("b.bas", other),
+        ("paths.bas", "MESSAGE FROM A PORT TO B NEXT\n"),
+        ("scenario", "beat\nload new/a.bas --at 40 --dry-run\nunload paths\n"),
+    ]);
+    let said = folder.run(&["sim", ".", "--script", "scenario"]).err;
+    let lost =
+        "when job 1 moves, A loses the value of M, SP, and loses some items of V, and starts afresh with M, SETPOINT";
+    [lost, "A may wait on PORT for ever"].iter().for_each(|it| crate::support::assert_has(&said, it));
+}

@@ -46,6 +46,8 @@ fn two_hundred_kills_lose_no_acknowledged_change_and_leave_no_half_of_a_load() {
         std::thread::scope(|scope| {
             scope.spawn(|| keep_on(&generation, &load));
             scope.spawn(|| keep_on(&count, &|next| format!("set R.COUNT {next}")));
+            // However busy the machine is, some changes get through.
+            eventually("a change of each kind is made", || generation.load(SeqCst) > 1 && count.load(SeqCst) > 0);
             std::thread::sleep(Duration::from_micros(random.next_u64() % 30_000));
             plant.signal("KILL");
         });
@@ -65,7 +67,6 @@ fn two_hundred_kills_lose_no_acknowledged_change_and_leave_no_half_of_a_load() {
         assert!(counted == 0 || audited("COUNT").as_str() == Some(&counted.to_string()));
         assert!(stamp == 1 || audited("load").as_str().unwrap().starts_with(&format!("generation {stamp};")));
     }
-    assert!(generation.into_inner() > 1 && count.into_inner() > 0);
     assert!(!plant.run("log damaged").ok().contains("DAMAGED"));
 }
 

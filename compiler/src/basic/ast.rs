@@ -1,28 +1,15 @@
 //! A program as it is written: a list of lines. Blocks and units are found afterwards.
 
-use std::fmt;
-use std::rc::Rc;
-
 use tactus_bytecode::{Comparison, Dimension, DoubleOperation, FileAction, Type};
 
 use crate::report::Origin;
 
-#[derive(Clone, Debug)]
-pub(super) struct Name {
-    pub text: Rc<str>,
-    pub origin: Origin,
-}
+pub(super) use crate::tokens::Name;
 
 impl Name {
     /// Of a variable, an array or a function.
-    pub fn ty(&self) -> Type {
+    pub(super) fn ty(&self) -> Type {
         if self.text.ends_with('$') { Type::Text } else { Type::Double }
-    }
-}
-
-impl fmt::Display for Name {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&self.text)
     }
 }
 

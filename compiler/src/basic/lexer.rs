@@ -3,52 +3,20 @@
 use std::rc::Rc;
 
 use pest::Parser;
-use tactus_bytecode::Span;
 
-use crate::report::Origin;
+use crate::tokens::{Tok, Token};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "basic/tokens.pest"]
 struct Grammar;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Tok {
-    Name,
-    Number,
-    String,
-    Mark,
-    /// It is an error, unless it is in a remark or in DATA.
-    Broken,
-    /// Of the line.
-    End,
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Token {
-    pub kind: Tok,
-    /// A name is in upper case. All else is as it is written.
-    pub text: Rc<str>,
-    pub origin: Origin,
-}
-
-impl Token {
-    /// For a word or a mark.
-    pub fn is(&self, text: &str) -> bool {
-        &*self.text == text
-    }
-}
-
-/// Each line ends with [`Tok::End`].
+/// Each line ends with [`Tok::End`]. A name is in upper case. What is broken is an error, unless it is in a remark or in DATA.
 pub(super) fn lines(text: &str) -> Vec<Vec<Token>> {
-    let token = |kind: Tok, text: Rc<str>, start: usize, end: usize| {
-        let span = Span { file: 0, start: start as u32, end: end as u32 };
-        Token { kind, text, origin: Origin { span, via: None } }
-    };
     let mut lines: Vec<Vec<Token>> = Vec::new();
     let mut line: Vec<Token> = Vec::new();
     let mut finish = |line: &mut Vec<Token>| {
         if let Some(end) = line.last().map(|last| last.origin.span.end as usize) {
-            line.push(token(Tok::End, "".into(), end, end));
+            line.push(Token::new(Tok::End, "", end, end));
             lines.push(std::mem::take(line));
         }
     };
@@ -64,7 +32,7 @@ pub(super) fn lines(text: &str) -> Vec<Vec<Token>> {
             Rule::mark => (Tok::Mark, pair.as_str().into()),
             _ => (Tok::Broken, pair.as_str().into()),
         };
-        line.push(token(kind, text, pair.as_span().start(), pair.as_span().end()));
+        line.push(Token::new(kind, text, pair.as_span().start(), pair.as_span().end()));
     }
     finish(&mut line);
     lines

@@ -105,7 +105,7 @@ impl Emitter {
         }
     }
 
-    fn span(&mut self, array: &Place) -> Arg {
+    pub(super) fn span(&mut self, array: &Place) -> Arg {
         self.place_arg(array).expect("an array is a variable or a field")
     }
 

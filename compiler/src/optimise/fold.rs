@@ -38,7 +38,7 @@ fn inputs(inputs: &mut [Input]) {
                 Argument::Instance(at) => instance(at),
                 Argument::Reference(_) => {}
             }),
-            Input::To(_) | Input::Raw(_) => {}
+            Input::Spans(_) | Input::To(_) | Input::Raw(_) => {}
         }
     }
 }

@@ -104,9 +104,11 @@ fn find_line(view: &JobView, typed: &str, version: Option<u32>) -> Result<Breakp
     found.ok_or_else(|| {
         let (job, file) = (view.number, files[0].unwrap_or(""));
         let of = version.map(|it| format!(", in the code of version {it} that job {job} can run")).unwrap_or_default();
-        Diagnostic::error(format!("no statement starts on line {number} of {file}{of}"))
-            .hint(format!("`job {job}` shows where the job is, and `source MODULE` the text that is running"))
-            .into()
+        let hint = match view.calls.iter().any(|call| view.version(call).code.label(&number.to_string()).is_some()) {
+            true => format!("--line counts the lines of the file; for the label {number}, leave it out"),
+            false => format!("`job {job}` shows where the job is, and `source MODULE` the text that is running"),
+        };
+        Diagnostic::error(format!("no statement starts on line {number} of {file}{of}")).hint(hint).into()
     })
 }
 

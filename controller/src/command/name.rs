@@ -139,6 +139,12 @@ impl Target {
         {
             parts.splice(..2, [Part { name: address, subscripts: bit.subscripts.clone() }]);
         }
+        if let Ok(table) = find_plist(names, &parts[0].name) {
+            join_components(&mut parts, |name| table.field(name).is_some());
+        } else if parts[0].name == "JOB" {
+            let variables = || names.program.live_versions().flat_map(|(_, it)| &it.sequence.code.variables);
+            join_components(&mut parts, |name| variables().any(|it| it.name.as_deref() == Some(name)));
+        }
         let (head, rest) = (&parts[0], &parts[1..]);
         let tag = names.tags.find(&head.name).filter(|_| head.subscripts.is_empty());
         let plist = find_plist(names, &head.name).ok();
@@ -165,6 +171,16 @@ impl Target {
                 Err(error.hint("a name is TAG.ATTRIBUTE, PLIST(i).FIELD or JOB(n).STATE").suggest(spelt, known).into())
             }
         }
+    }
+}
+
+/// A simple component of a structure is kept under its whole name, with all the subscripts on the way to it.
+fn join_components(parts: &mut Vec<Part>, is_kept: impl Fn(&str) -> bool) {
+    let name = |end: usize| parts[1..end].iter().map(|part| part.name.as_str()).collect::<Vec<&str>>().join(".");
+    if let Some(end) = (3..=parts.len()).rfind(|&end| is_kept(&name(end))) {
+        let subscripts = parts[1..end].iter().flat_map(|part| part.subscripts.clone()).collect();
+        let joined = Part { name: name(end), subscripts };
+        parts.splice(1..end, [joined]);
     }
 }
 

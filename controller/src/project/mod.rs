@@ -11,7 +11,8 @@ mod wiring;
 use std::path::Path;
 use std::sync::Arc;
 
-use tactus_bytecode::{Code, Diagnostic, Diagnostics, Place, SourceFile, Traits, tag_key};
+use tactus_bytecode::ports::Wanted;
+use tactus_bytecode::{Code, Diagnostic, Diagnostics, Place, SourceFile, Traits, Verified, tag_key};
 use tactus_compiler::Optimise;
 use tactus_hal::{Device, Model, Wired};
 use tactus_loader::Site;
@@ -115,16 +116,24 @@ impl Project {
         Ok(Project { path: path.to_owned(), modules: vec![only], start, warnings, ..Project::default() })
     }
 
-    /// Its `start` list, and then the first task of each module that has one and that the list does not start.
+    /// Its `start` list, and then the first tasks of each module of which the list starts nothing.
     pub(crate) fn starts(&self) -> Vec<(String, Option<Place>)> {
         let words =
             self.start.iter().flat_map(|(text, _)| text.split([' ', '(']).find(|word| word.parse::<i64>().is_err()));
         let listed: Vec<String> = words.map(str::to_ascii_uppercase).collect();
-        let modules =
-            self.modules.iter().filter(|each| each.module.starts.is_some()).flat_map(|it| it.module.named(&it.name));
-        let unlisted =
-            modules.filter(|module| !module.sequences.iter().any(|sequence| listed.contains(&sequence.name)));
-        let own = unlisted.filter_map(|module| Some((module.starts.clone()?, None)));
+        let is_listed = |module: &Verified| module.sequences.iter().any(|sequence| listed.contains(&sequence.name));
+        let imports = || self.modules.iter().flat_map(|each| &each.module.ports.imports);
+        let is_steered = |task: &String| imports().any(|it| it.wanted == Wanted::Task && it.name == *task);
+        let starting = self.modules.iter().filter(|each| !each.module.starts.is_empty());
+        let modules: Vec<Verified> = starting.flat_map(|it| it.module.named(&it.name)).collect();
+        // A program of several modules has one first task, and that activates the others.
+        let mut has_first = modules.iter().any(|module| module.is_start_implied && is_listed(module));
+        let unlisted = modules.iter().filter(|module| !is_listed(module)).filter(|module| {
+            !module.is_start_implied
+                || !std::mem::replace(&mut has_first, true)
+                || !module.starts.iter().any(is_steered)
+        });
+        let own = unlisted.flat_map(|module| module.starts.clone()).map(|task| (task, None));
         self.start.iter().cloned().chain(own).collect()
     }
 

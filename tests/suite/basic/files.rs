@@ -52,3 +52,11 @@ fn a_long_file_reads_the_same_however_it_was_saved() {
         assert_eq!(folder.run(&["sim", "p.bas"]).ok(), "°C é 40540500 \n");
     }
 }
+
+#[test]
+fn a_record_stays_one_line() {
+    let program =
+        "OPEN #1: NAME \"data\" | WRITE #1: \"a\" & CHR$(10) & \"b\" | READ #1: A$ | READ #1: B$ | PRINT A$; B$";
+    let folder = Folder::with(&[("p.bas", &numbered(10, program)), ("data", "no end")]);
+    assert_eq!(folder.run(&["sim", "p.bas"]).ok(), "no enda\nb\n");
+}

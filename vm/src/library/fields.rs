@@ -9,8 +9,6 @@ use tactus_bytecode::{Exception, limits};
 use super::input;
 use crate::{Fault, Value};
 
-/// What stands for the end of a line, inside a text that is kept on one.
-pub(super) const LINE_ENDS: [(char, &str); 2] = [('\n', "\u{240a}"), ('\r', "\u{240d}")];
 /// Of a time.
 const MOST_DECIMALS: i32 = 9;
 
@@ -204,6 +202,15 @@ pub(crate) fn show(text: &mut String, given: Format, mode: Mode, value: &Value) 
             return Ok(());
         }
     }
+    // A duration that is too long for its field does without the zeros that it starts with.
+    for zeros in ["0 HRS ", "00 MIN ", "0"].into_iter().filter(|_| format.control == Control::Duration) {
+        let start = usize::from(text.starts_with('-'));
+        let is_spare =
+            text[start..].strip_prefix(zeros).is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
+        if text.len() > room && is_spare {
+            text.drain(start..start + zeros.len());
+        }
+    }
     let length = text.len();
     if length.max(least) > room && given.control != Control::List {
         let why = format!("{text:.40} does not fit the {room} places of its format {}", format.control);
@@ -217,17 +224,10 @@ pub(crate) fn show(text: &mut String, given: Format, mode: Mode, value: &Value) 
 
 /// As one of the values of a line of CSV, which reads back the same.
 pub(crate) fn record(text: &mut String, mode: Mode, value: &Value) -> Result<(), Fault> {
-    let start = text.len();
     match value {
         _ if mode.item == Item::Bits => bits(text, value, mode.size, 1, None),
         Value::Long(whole) => _ = write!(text, "{whole}"),
         other => input::quote(text, other)?,
-    }
-    for (end, sign) in LINE_ENDS {
-        if text[start..].contains(end) {
-            let written = text.split_off(start);
-            text.push_str(&written.replace(end, sign));
-        }
     }
     Ok(())
 }

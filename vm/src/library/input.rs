@@ -7,6 +7,9 @@ use tactus_bytecode::Exception;
 use super::numbers;
 use crate::{Fault, Value};
 
+/// What stands for the end of a line, inside a text that is kept on one.
+const LINE_ENDS: [(char, char); 2] = [('\n', '\u{240a}'), ('\r', '\u{240d}')];
+
 /// Each item, still with its doubled quotation marks, and whether it was quoted. `None` is one that is neither.
 fn items(line: &str) -> impl Iterator<Item = Option<(&str, bool)>> {
     let mut quoted = false;
@@ -39,8 +42,9 @@ pub(super) fn misfit(line: &str, kinds: &str, times: usize) -> Option<Exception>
 /// Item `n`, from 1.
 pub(super) fn datum(text: &mut String, line: &str, n: i64) {
     let item = items(line).nth(n.saturating_sub(1).max(0) as usize).flatten();
+    let unescaped = |c: char| LINE_ENDS.iter().find(|it| it.1 == c).map_or(c, |it| it.0);
     for (at, piece) in item.map_or("", |(item, _)| item).split("\"\"").enumerate() {
-        text.extend([if at > 0 { "\"" } else { "" }, piece]);
+        text.extend((at > 0).then_some('"').into_iter().chain(piece.chars().map(unescaped)));
     }
 }
 
@@ -48,7 +52,10 @@ pub(super) fn datum(text: &mut String, line: &str, n: i64) {
 pub(super) fn quote(text: &mut String, value: &Value) -> Result<(), Fault> {
     if let Value::Text(item) = value {
         text.push('"');
-        item.split_inclusive('"').for_each(|piece| text.extend([piece, if piece.ends_with('"') { "\"" } else { "" }]));
+        for c in item.chars() {
+            text.push(LINE_ENDS.iter().find(|it| it.0 == c).map_or(c, |it| it.1));
+            text.extend((c == '"').then_some(c));
+        }
         text.push('"');
     } else {
         let number = value.number()? + 0.0;

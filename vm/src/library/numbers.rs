@@ -22,7 +22,8 @@ impl fmt::Display for Plain {
         if size.fract() == 0.0 && size < WHOLE_IN_FULL {
             return write!(f, "{sign}{}", size as u64);
         }
-        let mut buffer = [b' '; 24];
+        // Rounded upwards, the very largest could not be read back.
+        let (size, mut buffer) = (size.min(1.797_693_134e308), [b' '; 24]);
         _ = write!(&mut buffer[..], "{size:.*e}", DIGITS - 1);
         let scaled = str::from_utf8(&buffer).ok().and_then(|text| text.trim_end().split_once('e'));
         let Some((digits, Ok(power))) = scaled.map(|(digits, power)| (digits, power.parse::<isize>())) else {

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use tactus_bytecode::stations::{Control, Item};
 use tactus_bytecode::{Exception, nearest_whole};
 
-use super::fields::{Format, LINE_ENDS, Mode};
+use super::fields::{Format, Mode};
 use super::{excerpt, input};
 use crate::{Fault, Value};
 
@@ -128,11 +128,6 @@ pub(crate) fn misfit(text: &str, mode: Mode) -> Fault {
 /// Value `n`, from 1, of a line of CSV. One that is not there is zero or blank. `field` is empty.
 pub(crate) fn recorded(field: &mut String, line: &str, n: i64, mode: Mode) -> Result<Value, Fault> {
     input::datum(field, line, n);
-    for (end, sign) in LINE_ENDS {
-        if field.contains(sign) {
-            *field = field.replace(sign, end.encode_utf8(&mut [0; 4]));
-        }
-    }
     match mode.item {
         Item::Clock | Item::Duration => {
             let seconds = scan(field, Format::LIST, Mode { item: Item::Real, ..mode })?;

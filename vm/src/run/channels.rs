@@ -127,7 +127,7 @@ impl Run<'_> {
             (Placing::Line, _) => typing.new_line(),
         }
         let column = typing.column;
-        *fuel -= (text.len() / ITEMS_IN_A_TURN) as i64;
+        *fuel -= 2 + (text.len() / ITEMS_IN_A_TURN) as i64;
         match key {
             Some(key) => {
                 self.channel(key)?.column = column;

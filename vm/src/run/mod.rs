@@ -33,6 +33,8 @@ use threaded::World;
 
 /// Bytes of text and messages that one phase may write.
 const PHASE_OUTPUT: usize = 16 << 20;
+/// What a fault costs of a task's budget, so that a handler that tries again for ever does not make the beat late.
+const TURNS_FOR_A_FAULT: i64 = 32;
 /// A phase is long once it has stopped this often, or made this many loop turns and calls, or called a procedure.
 const LONG: i64 = 64;
 
@@ -150,6 +152,7 @@ impl Machine {
             };
             let outcome =
                 if is_task && may_stop(op) { Ok(Flow::EndPhase) } else { self.slow(me, program, foreign, &mut left) };
+            left.fuel -= if outcome.is_err() && is_task { TURNS_FOR_A_FAULT } else { 0 };
             match outcome.unwrap_or_else(|fault| self.fault(me, program, fault, usize::MAX)) {
                 Flow::Go if is_task && !self.tasks.is_first(me) && !self.steps_by_line(me) => break true,
                 Flow::Go if left.fuel >= 0 && self.run_thread(me, program, &mut left.fuel) => break false,

@@ -3,7 +3,7 @@
 
 use tactus_bytecode::{Arg, Op, Pc, Reg, Resumption, limits};
 
-use super::references::ITEMS_IN_A_TURN;
+use super::references::cost_of_a_frame;
 use super::{Flow, Run};
 use crate::jobs::job::{Frame, Job};
 use crate::{ErrorCode, Fault, JobNo, Machine, Version};
@@ -37,7 +37,9 @@ impl Machine {
         let (call, top) = (*job.frame(level), job.top);
         let code = &self.program.version(call.version).code;
         job.top = job.new_frame(call.version, code);
-        job.callers.push(top);
+        // Like any caller, it stands past its instruction.
+        let last = self.program.version(top.version).code.ops.len() as u32 - 1;
+        job.callers.push(Frame { pc: (top.pc + 1).min(last), ..top });
         job.words.copy_within(call.words as usize..call.end as usize, job.top.words as usize);
         job.texts.truncate(job.top.texts as usize);
         job.texts.extend_from_within(call.texts as usize..call.texts as usize + code.texts.len());
@@ -62,7 +64,7 @@ impl Run<'_> {
         let original = self.job().callers.get(level).copied().filter(|call| call.version == copy.version);
         let original = original.ok_or_else(|| Fault::new(ErrorCode::Value, "no fault is being dealt with"))?;
         self.spend(fuel)?;
-        *fuel -= ((copy.end - copy.words) as usize / ITEMS_IN_A_TURN) as i64;
+        *fuel -= cost_of_a_frame(version);
         let job = self.job_mut();
         for (variable, &slot) in version.sequence.code.variables.iter().zip(&version.code.slots) {
             if variable.name.is_some() && variable.kind.shape().is_some() {
@@ -72,11 +74,12 @@ impl Run<'_> {
         self.machine.unwind(me, if how == Resumption::Stay { level } else { depth - 1 });
         self.machine.timers.set(me, self.job().due());
         let top = self.job().top;
+        let faulted = Pc(top.pc.saturating_sub(1));
         self.job_mut().top.pc = match how {
-            Resumption::Return => past_statement(self.program.version(top.version), top.pc()).0,
+            Resumption::Return => past_statement(self.program.version(top.version), faulted).0,
             Resumption::Stay => copy.pc,
-            Resumption::Decline => return Ok(self.machine.fault(me, self.program, fault, level)),
+            Resumption::Decline => faulted.0,
         };
-        Ok(Flow::Go)
+        Ok(if how == Resumption::Decline { self.machine.fault(me, self.program, fault, level) } else { Flow::Go })
     }
 }

@@ -6,10 +6,16 @@ use super::Run;
 use super::operands::Items;
 use crate::reference::{Reference, Start};
 use crate::tasks::Global;
-use crate::{Column, ErrorCode, Fault, Value};
+use crate::{Column, ErrorCode, Fault, Value, Version};
 
 /// Items or bytes that count as one loop turn, for the instructions that work on many.
 pub(super) const ITEMS_IN_A_TURN: usize = 4;
+
+/// In turns. Single values do not count, so that it is the same however many of those the optimiser saves.
+pub(super) fn cost_of_a_frame(version: &Version) -> i64 {
+    let items = version.code.slots.iter().map(|slot| slot.len as usize).filter(|&len| len > 1);
+    (items.sum::<usize>() / ITEMS_IN_A_TURN) as i64
+}
 
 impl<'a> Run<'a> {
     /// The place, from 0, of the first of `count` items.

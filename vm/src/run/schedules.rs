@@ -2,7 +2,7 @@
 
 use tactus_bytecode::{Arg, Exception, Op, Pc, Steering};
 
-use super::references::ITEMS_IN_A_TURN;
+use super::references::cost_of_a_frame;
 use super::{Flow, Run};
 use crate::jobs::job::Wait;
 use crate::tasks::{Moment, Schedule, Timing};
@@ -30,7 +30,9 @@ impl Run<'_> {
         let &Op::Schedule { what, task, event, first, at, period, last, until, urgency } = op else { return Ok(()) };
         let moment = |time: i64, is_of_day: bool| if is_of_day { Moment::At(time) } else { Moment::After(time) };
         let period = Some(self.microseconds(period)?).filter(|&period| period >= 0);
-        let last = Some(self.microseconds(last)?).filter(|&last| last >= 0).map(|last| moment(last, until));
+        let last = Some(self.microseconds(last)?)
+            .filter(|last| !(-1_000_000..0).contains(last))
+            .map(|last| moment(last, until));
         if period == Some(0) {
             return Err(Exception::NoPeriod.into());
         }
@@ -43,7 +45,7 @@ impl Run<'_> {
 
     /// Ends this activation. The next one costs as much as the making of its variables.
     pub(super) fn finish(&mut self, fuel: &mut i64) -> Flow {
-        *fuel -= 1 + (self.job().frame(0).end as usize / ITEMS_IN_A_TURN) as i64;
+        *fuel -= 1 + cost_of_a_frame(self.program.version(self.job().frame(0).version));
         self.machine.terminate(self.me);
         if self.machine.state(self.me) == State::Active { Flow::Go } else { Flow::EndPhase }
     }

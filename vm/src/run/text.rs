@@ -122,7 +122,7 @@ impl Run<'_> {
         let (now, random) = (self.machine.now, &mut self.job_mut().tasking().random);
         let result = given.and_then(|()| Call { with: &values, text: &mut text, now, random }.apply(function));
         let read = values.drain(..).map(|value| value.into_text().len());
-        *fuel -= ((read.sum::<usize>() + text.len()) / ITEMS_IN_A_TURN) as i64;
+        *fuel -= 2 + ((read.sum::<usize>() + text.len()) / ITEMS_IN_A_TURN) as i64;
         let stored = result.and_then(|result| match result {
             Gives::Value(value) => self.write(to, value),
             _ if text.len() > limits::TEXT_BYTES => Err(Exception::TextOverflow.into()),

@@ -6,7 +6,7 @@ use tactus_bytecode::{Diagnostic, DoubleFunction, DoubleOperation, Function, Typ
 
 use super::{Lower, counted};
 use crate::basic::ast::{self, Name};
-use crate::builder::{apply, of_double, on_doubles};
+use crate::builder::{Builds, apply, of_double, on_doubles};
 use crate::ir::Expr;
 use crate::report::{Outcome, Reported};
 
@@ -52,6 +52,14 @@ pub(super) fn is_supplied(name: &str, with_values: bool) -> bool {
         || in_library(name).is_some_and(|(_, takes)| with_values || takes.is_empty())
 }
 
+/// From the nearest half turn, so that it is exactly 0 there.
+fn sine_of_degrees(angle: Expr) -> Expr {
+    let angle = on_doubles(DoubleOperation::Remainder, angle, 360.0);
+    let half_turns = on_doubles(DoubleOperation::Round, angle.clone() / 180.0, 0.0);
+    let sign = Expr::from(1.0) - on_doubles(DoubleOperation::Modulo, half_turns.clone(), 2.0) * 2.0;
+    sign * of_double(DoubleFunction::Sin, of_double(DoubleFunction::Radians, angle - half_turns * 180.0))
+}
+
 impl Lower<'_> {
     /// The last of `takes` may be left out if there is something `otherwise`.
     fn values(&mut self, name: &Name, given: &[ast::Expr], takes: &str, otherwise: Option<f64>) -> Outcome<Vec<Expr>> {
@@ -71,7 +79,17 @@ impl Lower<'_> {
         if let Some(how) = DoubleFunction::named(&name.text) {
             let a = self.values(name, given, "N", None)?.remove(0);
             return Ok(match how {
-                Sin | Cos | Tan | Cot | Sec | Csc if in_degrees => of_double(how, of_double(Radians, a)),
+                Sin | Cos | Tan | Cot | Sec | Csc if in_degrees => {
+                    let angle = self.once(a);
+                    let [sine, cosine] = [angle.clone(), Expr::from(90.0) - angle].map(sine_of_degrees);
+                    match how {
+                        Sin => sine,
+                        Cos => cosine,
+                        Tan => sine / cosine,
+                        Cot => cosine / sine,
+                        _ => Expr::from(1.0) / if how == Sec { cosine } else { sine },
+                    }
+                }
                 Asin | Acos | Atan if in_degrees => of_double(Degrees, of_double(how, a)),
                 _ => of_double(how, a),
             });
@@ -107,6 +125,7 @@ impl Lower<'_> {
             "SIZE" | "LBOUND" | "UBOUND" => "give it an array, and perhaps the number of a dimension",
             "TAB" => "TAB is an item of PRINT",
             "LEFT$" | "MID$" | "RIGHT$" => "A$(2:4) is the second to the fourth character of A$",
+            "LN" => "write LOG",
             "ASC" => "write ORD",
             "INSTR" => "write POS",
             other if ONLY_IN_MAT.contains(&other) => "it is for the right of a MAT statement, as in MAT A = INV(B)",

@@ -10,6 +10,9 @@ use crate::builder::{Builds, Local, is, of_double, on_doubles};
 use crate::ir::Expr;
 use crate::report::Outcome;
 
+/// What is left of a number after a subtraction is 0, if it is no more than this part of it.
+const NOISE: f64 = 8.0 * f64::EPSILON;
+
 /// Items in rows of one length. Rows and columns count from 0.
 #[derive(Clone, Copy)]
 struct Grid(Local, Local);
@@ -182,11 +185,13 @@ impl Lower<'_> {
                 let factor = this.keep(work.at(row, k) / work.at(k, k));
                 this.count(size, |this, column| {
                     for grid in grids() {
-                        this.set_item(
-                            grid.0,
-                            grid.place(row, column),
-                            grid.at(row, column) - factor * grid.at(k, column),
-                        );
+                        let (was, place) = (this.keep(grid.at(row, column)), grid.place(row, column));
+                        let left = this.keep(was - factor * grid.at(k, column));
+                        let noise = of_double(DoubleFunction::Abs, was) * NOISE;
+                        this.when(is(of_double(DoubleFunction::Abs, left), Comparison::Le, noise), |this| {
+                            this.set(left, 0.0)
+                        });
+                        this.set_item(grid.0, place, left);
                     }
                 });
                 this.set_item(work.0, work.place(row, k), 0.0);

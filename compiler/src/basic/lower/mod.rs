@@ -24,7 +24,7 @@ use super::blocks::Blocks;
 use super::units::{Program, Unit};
 use crate::builder::{Builder, Builds, Local};
 use crate::ir::{self, Expr, Mark, Routine};
-use crate::report::{Origin, Outcome, Report};
+use crate::report::{Origin, Report, counted};
 
 struct Lower<'a> {
     program: &'a Program,
@@ -84,7 +84,7 @@ pub(super) fn lower(program: &Program, report: &mut Report) -> ir::Program {
     }
     lower.check_events();
     let first = program.units.iter().find(|unit| unit.header.construct == Construct::Paract);
-    lower.module.starts = first.map(|unit| unit.header.name.to_string());
+    lower.module.starts.extend(first.map(|unit| unit.header.name.to_string()));
     ir::Program { module: lower.module, routines: lower.routines }
 }
 
@@ -100,22 +100,4 @@ impl<'a> Lower<'a> {
     fn mention(&mut self, mention: Mention, origin: Origin) {
         self.module.mentions.entry(mention).or_insert(origin.span);
     }
-
-    /// Lowers every one, so that each reports its own errors, and fails if any did.
-    fn each<T, U>(
-        &mut self,
-        all: impl IntoIterator<Item = T>,
-        mut one: impl FnMut(&mut Self, T) -> Outcome<U>,
-    ) -> Outcome<Vec<U>> {
-        all.into_iter().map(|item| one(self, item)).collect::<Vec<Outcome<U>>>().into_iter().collect()
-    }
-}
-
-/// As `2 subscripts`.
-fn counted(count: usize, what: &str) -> String {
-    format!(
-        "{} {what}{}",
-        if count == 0 { "no".to_owned() } else { count.to_string() },
-        if count == 1 { "" } else { "s" }
-    )
 }

@@ -173,10 +173,16 @@ impl<'a> Lower<'a> {
                     Some(Declared { dimensions, ..Declared::new(name, *rank) })
                 }
                 (None, Some(Use { name, .. })) => {
+                    if functions::is_supplied(text, false) {
+                        self.report.warn(
+                            name.origin,
+                            format!("{name} is given a value, so in this unit it is a variable, and not the function"),
+                        );
+                    }
                     if !is_written && !any(|it| it.usage == Usage::Passed) && !self.report.incomplete {
                         let value = if name.ty() == Type::Text { "empty" } else { "0" };
                         self.report
-                            .warn(name.origin, format!("{name} is never given a value, so it is always {value}"));
+                            .warn(name.origin, format!("nothing here gives {name} a value, and it starts as {value}"));
                     }
                     Some(Declared::new(name, 0))
                 }
@@ -201,7 +207,11 @@ impl<'a> Lower<'a> {
                 continue;
             }
             let shape = Shape { ty: name.ty(), len: (!dimensions.is_empty()).then(|| items_in(&dimensions) as u32) };
-            let layout = Layout::of(dimensions.clone());
+            let mut layout = Layout::of(dimensions.clone());
+            // Where MAT has given it other bounds, its items are not where its DIM puts them.
+            if varies && dimensions.len() > 1 {
+                layout.meaning = format!("rows of any length within {}", layout.bounds(shape));
+            }
             // With its declared bounds in its name, it is not carried over to an array that has others.
             let described = Some(format!("{name}#{}", layout.bounds(shape).replace(" to ", ":").replace(' ', "")));
             let items = self.declare(Variable { layout, ..Variable::new(Some(name.to_string()), Kind::Value(shape)) });

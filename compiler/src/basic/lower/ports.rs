@@ -11,6 +11,7 @@ use tactus_bytecode::{
 use super::names::items_in;
 use super::{Lower, counted};
 use crate::basic::ast::{Declaration, Member, Name, ProcessPort};
+use crate::builder::Builds;
 use crate::report::{Outcome, Reported};
 
 /// Items that one statement moves.

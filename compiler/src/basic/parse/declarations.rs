@@ -4,8 +4,8 @@ use tactus_bytecode::limits;
 
 use super::Parser;
 use crate::basic::ast::{Choice, Construct, Datum, Dimmed, Header, Name, Statement};
-use crate::basic::lexer::Tok;
 use crate::report::Outcome;
+use crate::tokens::{Parses, Tok};
 
 const MOST_DIMENSIONS: usize = 7;
 
@@ -16,7 +16,7 @@ impl Parser<'_> {
             return Ok(Some(Statement::Declaration(declaration)));
         }
         let procedures = [("SUB", Construct::Sub), ("DEF", Construct::Def), ("FUNCTION", Construct::Def)];
-        let start = self.at;
+        let start = self.cursor.at;
         Ok(Some(match &*self.next().text {
             "DIM" => Statement::Dim(self.list(|this| this.dimmed(None))?),
             "DECLARE" if self.eat("NUMERIC") => Statement::Dim(self.list(|this| this.declared(false, None))?),
@@ -27,14 +27,14 @@ impl Parser<'_> {
             "DECLARE" => {
                 self.eat("EXTERNAL");
                 self.eat_any(&procedures).ok_or_else(|| self.expected("`NUMERIC`, `STRING`, `SUB` or `DEF`"))?;
-                Statement::Declare(self.list(Self::name)?)
+                Statement::Declare(self.list(Self::word)?)
             }
             "OPTION" => Statement::Options(self.list(Self::choice)?),
             "DATA" => Statement::Data(self.list(Self::datum)?),
             "IMAGE" if self.peek().is(":") => {
                 let colon = self.peek().origin;
                 let format = self.source[colon.span.end as usize..].lines().next().unwrap_or("");
-                self.at = self.tokens.len() - 1;
+                self.cursor.at = self.cursor.tokens.len() - 1;
                 Statement::Image(self.within_limit(format.to_owned(), colon)?)
             }
             "PARACT" => {
@@ -44,15 +44,15 @@ impl Parser<'_> {
             }
             "EXTERNAL" => self.one_of(&procedures).and_then(|construct| self.procedure(construct))?,
             _ => {
-                self.at = start;
+                self.cursor.at = start;
                 return self.eat_any(&procedures).map(|construct| self.procedure(construct)).transpose();
             }
         }))
     }
 
     fn procedure(&mut self, construct: Construct) -> Outcome<Statement> {
-        let name = if construct == Construct::Sub { self.plain_name()? } else { self.name()? };
-        let parameter = |this: &mut Self| Ok((this.name()?, this.empty_brackets().unwrap_or(0)));
+        let name = if construct == Construct::Sub { self.plain_name()? } else { self.word()? };
+        let parameter = |this: &mut Self| Ok((this.word()?, this.empty_brackets().unwrap_or(0)));
         let parameters: Vec<(Name, usize)> = if self.eat("( )") { Vec::new() } else { self.bracketed(parameter)? };
         let value = if construct == Construct::Def { self.after("=", Self::expression)? } else { None };
         Ok(Statement::Header(Header { construct, name, parameters, urgency: None }, value))
@@ -79,7 +79,7 @@ impl Parser<'_> {
     }
 
     fn dimmed(&mut self, most: Option<u32>) -> Outcome<Dimmed> {
-        let name = self.name()?;
+        let name = self.word()?;
         let bounds: Vec<(Option<i32>, i32)> = self.bracketed(|this| {
             let first = this.bound()?;
             Ok(if this.eat("TO") || this.eat(":") { (Some(first), this.bound()?) } else { (None, first) })
@@ -105,11 +105,11 @@ impl Parser<'_> {
         if self.peek().kind == Tok::String {
             return Ok(Datum { text: self.string()?, number: None });
         }
-        let start = self.at;
+        let start = self.cursor.at;
         while self.peek().kind != Tok::End && !self.peek().is(",") && !self.peek().text.starts_with('"') {
-            self.at += 1;
+            self.cursor.at += 1;
         }
-        if self.at == start {
+        if self.cursor.at == start {
             return Err(self.expected("a number or a text"));
         }
         let origin = self.since(start);

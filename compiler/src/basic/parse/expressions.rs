@@ -4,8 +4,8 @@ use tactus_bytecode::{Comparison, DoubleOperation};
 
 use super::Parser;
 use crate::basic::ast::{Expr, ExprKind, Usage};
-use crate::basic::lexer::{Tok, Token};
 use crate::report::Outcome;
+use crate::tokens::{Parses, Tok, Token};
 
 pub(super) const RELATIONS: [(&str, Comparison); 9] = [
     ("=", Comparison::Eq),
@@ -45,7 +45,7 @@ impl Parser<'_> {
     /// With the operators that bind at least so tightly. Each level goes from left to right, `^` too.
     fn binding(&mut self, least: u8) -> Outcome<Expr> {
         self.nested(|this| {
-            let start = this.at;
+            let start = this.cursor.at;
             let mut left = this.operand(least)?;
             while let level = this.level()
                 && level >= least
@@ -67,7 +67,7 @@ impl Parser<'_> {
     }
 
     fn operand(&mut self, least: u8) -> Outcome<Expr> {
-        let start = self.at;
+        let start = self.cursor.at;
         let Token { kind, .. } = *self.peek();
         let kind = match kind {
             Tok::Number => ExprKind::Number(self.next().text.parse().expect("the grammar has matched a number")),
@@ -88,15 +88,9 @@ impl Parser<'_> {
         Ok(Expr { kind, origin: self.since(start) })
     }
 
-    /// The number of subscripts in `()` or `(,)`, if such comes next.
-    pub(super) fn empty_brackets(&mut self) -> Option<usize> {
-        let commas = (1..).take_while(|&by| self.ahead(by).is(",")).count();
-        (self.peek().is("(") && self.ahead(commas + 1).is(")")).then(|| self.at += commas + 2).map(|()| commas + 1)
-    }
-
     /// A name with what it has in brackets.
     pub(super) fn reference(&mut self, usage: Usage) -> Outcome<Expr> {
-        let (start, name) = (self.at, self.name()?);
+        let (start, name) = (self.cursor.at, self.word()?);
         if let Some(subscripts) = self.empty_brackets() {
             self.used(&name, subscripts, Usage::Passed);
             return Ok(Expr { kind: ExprKind::Array(name), origin: self.since(start) });

@@ -4,8 +4,8 @@ use tactus_bytecode::{Dimension, Type, limits};
 
 use super::Parser;
 use crate::basic::ast::{Declaration, Member, Name, PortKind, ProcessPort, RealTime, Transfer};
-use crate::basic::lexer::Tok;
 use crate::report::Outcome;
+use crate::tokens::{Parses, Tok};
 
 const TRANSFERS: [(&str, (PortKind, bool)); 6] = [
     ("IN", (PortKind::Process, false)),
@@ -19,7 +19,7 @@ const TRANSFERS: [(&str, (PortKind, bool)); 6] = [
 impl Parser<'_> {
     /// `None` if the statement is none of these.
     pub(super) fn real_time_declaration(&mut self) -> Outcome<Option<Declaration>> {
-        let start = self.at;
+        let start = self.cursor.at;
         Ok(Some(match &*self.next().text {
             "STRUCTURE" => {
                 let name = self.plain_name()?;
@@ -52,14 +52,14 @@ impl Parser<'_> {
                 Declaration::Assign([section, port, self.plain_name()?], [own, self.limits()?])
             }
             _ => {
-                self.at = start;
+                self.cursor.at = start;
                 return Ok(None);
             }
         }))
     }
 
     fn at_most_two<T>(&mut self, one: impl FnMut(&mut Self) -> Outcome<T>) -> Outcome<Vec<T>> {
-        let (start, all) = (self.at, self.bracketed(one)?);
+        let (start, all) = (self.cursor.at, self.bracketed(one)?);
         if all.len() > 2 {
             Err(self.report.error(self.since(start), "this has one or two dimensions"))
         } else {
@@ -99,14 +99,14 @@ impl Parser<'_> {
         let (name, subscripts, structure) = (self.plain_name()?, self.bounds(1)?, self.after("OF", Self::plain_name)?);
         let timeout = self.after("TIMEOUT", |this| {
             let seconds = this.peek().text.parse().ok().filter(|seconds| (0.0..=86_400.0).contains(seconds));
-            seconds.inspect(|_| this.at += 1).ok_or_else(|| this.expected("a number of seconds up to 86400"))
+            seconds.inspect(|_| this.cursor.at += 1).ok_or_else(|| this.expected("a number of seconds up to 86400"))
         })?;
         Ok(ProcessPort { name, subscripts, reads, writes, structure, timeout, access: self.access()? })
     }
 
     /// `None` if the statement is none of these.
     pub(super) fn real_time(&mut self) -> Outcome<Option<RealTime>> {
-        let start = self.at;
+        let start = self.cursor.at;
         if self.ahead(1).is("(") {
             return Ok(None);
         } else if let Some((kind, outwards)) = self.eat_any(&TRANSFERS) {
@@ -127,7 +127,7 @@ impl Parser<'_> {
                 RealTime::Connect(self.list(Self::plain_name)?, word == "CONNECT")
             }
             _ => {
-                self.at = start;
+                self.cursor.at = start;
                 return Ok(None);
             }
         }))

@@ -5,8 +5,8 @@ use tactus_bytecode::{Comparison, Diagnostic};
 use super::Parser;
 use super::expressions::RELATIONS;
 use crate::basic::ast::{Action, Construct, Expr, ExprKind, Name, Opening, Statement, Test, Usage};
-use crate::basic::lexer::Tok;
 use crate::report::{Outcome, Reported};
+use crate::tokens::{Parses, Tok};
 
 /// The first words of the statements that need a line to themselves, and of those that may follow THEN.
 const WHOLE_LINES: &str = "REM DIM DECLARE OPTION DATA IMAGE PARACT SUB DEF FUNCTION EXTERNAL STRUCTURE PRODIM PROCESS \
@@ -28,16 +28,16 @@ const CONSTRUCTS: [(&str, Construct); 7] = [
 impl Parser<'_> {
     pub(super) fn statement(&mut self) -> Outcome<Statement> {
         if self.peek().kind == Tok::End || self.eat("REM") {
-            self.at = self.tokens.len() - 1;
+            self.cursor.at = self.cursor.tokens.len() - 1;
             return Ok(Statement::Remark);
         } else if self.ahead(1).is("=") && !self.peek().is("CASE") {
             return self.assignment().map(Statement::Action);
         } else if let Some(statement) = self.declaration()? {
             return Ok(statement);
         }
-        let start = self.at;
+        let start = self.cursor.at;
         Ok(match &*self.next().text {
-            "IF" if self.tokens[self.tokens.len() - 2].is("THEN") => {
+            "IF" if self.cursor.tokens[self.cursor.tokens.len() - 2].is("THEN") => {
                 Statement::Open(Opening::If(self.condition_and_then()?))
             }
             "ELSEIF" => Statement::ElseIf(self.condition_and_then()?),
@@ -57,7 +57,7 @@ impl Parser<'_> {
             "END" if self.peek().kind == Tok::End => Statement::End,
             "END" => Statement::Close(self.one_of(&CONSTRUCTS)?),
             _ => {
-                self.at = start;
+                self.cursor.at = start;
                 Statement::Action(self.action()?)
             }
         })
@@ -141,7 +141,7 @@ impl Parser<'_> {
         if self.peek().kind != Tok::Name {
             return Err(self.expected("a statement"));
         }
-        let (start, word) = (self.at, self.name()?);
+        let (start, word) = (self.cursor.at, self.word()?);
         Ok(match &*word.text {
             "LET" => self.assignment()?,
             "IF" => Action::If(self.condition_and_then()?, self.consequence()?, self.after("ELSE", Self::consequence)?),
@@ -163,10 +163,10 @@ impl Parser<'_> {
             }
             "RANDOMIZE" | "RANDOMISE" => Action::Randomize,
             "MAT" => {
-                let name = self.name()?;
+                let name = self.word()?;
                 self.expect("=")?;
                 let value = self.expression()?;
-                let fills = matches!(&*self.tokens[self.at - 1].text, "ZER" | "CON" | "IDN" | "NUL$");
+                let fills = matches!(&*self.cursor.tokens[self.cursor.at - 1].text, "ZER" | "CON" | "IDN" | "NUL$");
                 self.used(&name, 0, if fills { Usage::Written } else { Usage::Resized });
                 Action::Matrix(name, value)
             }
@@ -184,7 +184,7 @@ impl Parser<'_> {
             "CONTINUE" => Action::Continue,
             "RESUME" => Action::Resume,
             _ if self.could_assign() => {
-                self.at = start;
+                self.cursor.at = start;
                 self.assignment()?
             }
             _ => return Err(self.no_statement(&word)),
@@ -194,7 +194,7 @@ impl Parser<'_> {
     /// After a name: whether some brackets and then `=` or a comma come next.
     fn could_assign(&self) -> bool {
         let mut depth = 0;
-        let mut outside = self.tokens[self.at..].iter().filter(|token| {
+        let mut outside = self.cursor.tokens[self.cursor.at..].iter().filter(|token| {
             depth += i32::from(token.is("(")) - i32::from(token.is(")"));
             depth == 0 && !token.is(")")
         });

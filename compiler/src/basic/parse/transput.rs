@@ -4,13 +4,13 @@ use tactus_bytecode::FileAction;
 
 use super::Parser;
 use crate::basic::ast::{Action, Expr, Item, Printed, Question, Usage};
-use crate::basic::lexer::Tok;
 use crate::report::Outcome;
+use crate::tokens::{Parses, Tok};
 
 impl Parser<'_> {
     /// `None` if the statement is none of these.
     pub(super) fn transput(&mut self) -> Outcome<Option<Action>> {
-        let start = self.at;
+        let start = self.cursor.at;
         let whole_arrays = !self.ahead(2).is("=") && self.eat("MAT");
         Ok(Some(match &*self.next().text {
             "PRINT" if whole_arrays => self.print_arrays()?,
@@ -22,7 +22,7 @@ impl Parser<'_> {
                 Action::Read(self.list(|this| this.item(whole_arrays))?, missing)
             }
             _ if whole_arrays => {
-                self.at = start;
+                self.cursor.at = start;
                 return Ok(None);
             }
             "PRINT" => self.print()?,
@@ -38,7 +38,7 @@ impl Parser<'_> {
                 Action::File(channel, self.one_of(&places)?, None)
             }
             _ => {
-                self.at = start;
+                self.cursor.at = start;
                 return Ok(None);
             }
         }))
@@ -108,7 +108,7 @@ impl Parser<'_> {
     fn print_arrays(&mut self) -> Outcome<Action> {
         let (channel, mut items): (Option<Expr>, Vec<Printed>) = (self.print_channel()?, Vec::new());
         while items.is_empty() || !self.at_end() {
-            let name = self.name()?;
+            let name = self.word()?;
             self.used(&name, 0, Usage::Read);
             let in_zones = self.at_end() || self.one_of(&[(",", true), (";", false)])?;
             items.push(Printed::All(name, in_zones));
@@ -124,7 +124,7 @@ impl Parser<'_> {
         if !whole_array {
             return self.variable().map(Item::One);
         }
-        let (name, bounds) = (self.name()?, self.bracketed(Self::expression)?);
+        let (name, bounds) = (self.word()?, self.bracketed(Self::expression)?);
         self.used(&name, bounds.len(), if bounds.is_empty() { Usage::Written } else { Usage::Resized });
         Ok(Item::All(name, bounds))
     }

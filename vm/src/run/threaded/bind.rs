@@ -240,9 +240,10 @@ impl Binder<'_> {
             Op::LoadInt { to, k } => self.copy(to, int(k)),
             Op::LoadNum { to, k } => self.copy(to, num(k)),
             Op::OnInts { to, how, a, b } => {
+                const { assert!(tactus_bytecode::WholeOperation::ALL.len() == 24, "each needs its step") };
                 let (_, _, _) = (self.take(1, In(a)), self.take(2, In(b)), self.to(to)?);
                 Some(
-                    with!(const HOW: usize = how as usize, [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17; 18],
+                    with!(const HOW: usize = how as usize, [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22; 23],
                     Handler::of::<Wrapping<HOW>>()),
                 )
             }
