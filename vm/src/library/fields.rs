@@ -207,7 +207,7 @@ pub(crate) fn show(text: &mut String, given: Format, mode: Mode, value: &Value) 
         let start = usize::from(text.starts_with('-'));
         let is_spare =
             text[start..].strip_prefix(zeros).is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
-        if text.len() > room && is_spare {
+        if is_spare && (text.len() > room || (zeros == "0" && !text.contains("HRS"))) {
             text.drain(start..start + zeros.len());
         }
     }
