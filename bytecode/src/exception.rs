@@ -93,6 +93,21 @@ exceptions! {
     NotOpen = 13005 "the data station is not open",
     BadQuality = 13006 "the tag's reading is bad",
     NoResult = 13007 "the function has come to its END without a RETURN",
+    UnitNumber = 14001 "a unit's number is from 0 to 9999",
+    Specifier = 14002 "a specifier has a value that it cannot have",
+    Connection = 14003 "the unit is not connected for this",
+    FileInUse = 14004 "the file is in use",
+    NoSuchFile = 14005 "there is no such file",
+    FileExists = 14006 "the file exists already",
+    BadFormat = 14007 "the format is wrong",
+    ItemAndFormat = 14008 "the edit descriptor is not for the item's type",
+    BadInput = 14009 "the input is not a value of the item's type",
+    RecordLength = 14010 "the record is too short for the list",
+    NoSuchRecord = 14011 "there is no such record",
+    ZeroStep = 14012 "the step of a DO is 0",
+    NotAssigned = 14013 "the variable has not been ASSIGNed a label that can be used here",
+    NotAnArgument = 14014 "it is not an argument of this entry",
+    BitNumber = 14015 "bits are numbered from 0 to 31, and a shift is by 32 at most",
 }
 
 impl Exception {

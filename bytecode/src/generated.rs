@@ -330,4 +330,32 @@ instructions! {
     211 FindStation false { to: Arg = Place, name: Arg = Text, indexed: bool = Flag, i: Arg = Whole }
     /// `do that with the station, whole or not at all; to := 0, or -1 if it must first be supplied with a line, or if tolerant the number of an exception`
     212 Transfer true { to: Reg = Int, how: Transferring = Transferring, tolerant: bool = Flag, station: Arg = Text, plan: Box<[Arg]> = WholeList, items: Box<[Arg]> = SpanList }
+    /// `to := from, which must be finite`
+    220 NumToDouble false { to: Reg = Double, from: Reg = Num }
+    /// `to := the nearest NUM to from, which must be finite`
+    221 DoubleToNum false { to: Reg = Num, from: Reg = Double }
+    /// `to := from without its fraction, which must fit`
+    222 Truncate false { to: Reg = Int, from: Reg = Double }
+    /// `to := the place, from 1, of i among the len from low on`
+    223 Locate false { to: Reg = Int, i: Reg = Int, low: i32 = ImmInt, len: u32 = Count }
+    /// `to := the place, from 1, of i among those from low to high`
+    224 LocateIn false { to: Reg = Int, i: Reg = Int, low: Reg = Int, high: Reg = Int }
+    /// `to := length characters from place at on, from 0, where each text of from counts as width characters`
+    225 GetCharacters false { to: Arg = Place, from: Arg = Span, width: Arg = Whole, at: Arg = Whole, length: Arg = Whole }
+    /// `those characters := from, cut or filled up with blanks`
+    226 SetCharacters false { to: Arg = Span, width: Arg = Whole, at: Arg = Whole, length: Arg = Whole, from: Arg = Text }
+    /// `to := the name that callee is loaded under`
+    227 NameOf false { to: Arg = Place, callee: CalleeRef = Callee }
+    /// `call the current sequence of that name, which must take these variables, and count it against the phase budget`
+    228 CallNamed false { name: Arg = Text, with: Box<[Arg]> = SpanList }
+    /// `begin this call's transfer; with has the unit or the internal file, the record or its length, and the format. catches is 1 for an error plus 2 for the end of the file, which are otherwise faults`
+    229 Commence false { reads: bool = Flag, medium: Medium = Medium, style: Styling = Styling, catches: u32 = Count, with: Box<[Arg]> = ValueList }
+    /// `transfer some items; with has the count and the first, or for characters the count and the at, width and length of GetCharacters. line takes the operator's answer. If the transfer has failed go to failed`
+    230 Convey true { what: Datum = Datum, items: Arg = Span, with: Box<[Arg]> = WholeList, line: Arg = Place, failed: Pc = Forward }
+    /// `end the transfer; to := 0, -1 at the end of the file, or the number of an exception; line := what it has written to an internal file`
+    231 Conclude true { to: Reg = Int, line: Arg = Place }
+    /// `do that with a unit or a file; to := 0, or if tolerant the number of an exception`
+    232 OnUnit true { to: Reg = Int, how: UnitAction = UnitAction, tolerant: bool = Flag, with: Box<[Arg]> = SpanList }
+    /// `ask that of the executive, which reads and writes with; to := 1, or why it is rejected`
+    233 Executive true { to: Reg = Int, call: Service = Service, with: Box<[Arg]> = SpanList }
 }

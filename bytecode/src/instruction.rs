@@ -100,6 +100,7 @@ impl Op {
     pub fn counts_a_turn(&self) -> bool {
         let Spec { operands, ends_phase, .. } = self.opcode().spec();
         matches!(self, Op::Call { .. } | Op::JumpTo { .. } | Op::Unhandled { .. } | Op::Resume { .. })
+            || matches!(self, Op::CallNamed { .. })
             || (!ends_phase && operands.contains(&OperandKind::Target))
     }
 }

@@ -5,11 +5,14 @@
 //! A [`Module`] is plain data and may hold anything. A [`Verified`] one has passed the verifier,
 //! and is the only kind that the loader takes.
 
+mod association;
 mod codec;
 pub mod diagnostic;
 mod double;
 pub mod envelope;
 mod exception;
+pub mod executive;
+pub mod format;
 mod generated;
 mod instruction;
 mod layout;
@@ -26,10 +29,12 @@ mod types;
 mod verify;
 mod whole;
 
+pub use association::{Association, Member, overlaid_otherwise};
 pub use codec::code_size;
 pub use diagnostic::{Diagnostic, Diagnostics};
 pub use double::{DoubleFunction, DoubleOperation, Trouble, nearest_whole};
 pub use exception::Exception;
+pub use executive::{Datum, Medium, Service, Styling, UnitAction};
 pub use generated::{Op, Opcode};
 pub use instruction::Spec;
 pub use layout::{Dimension, Layout};

@@ -15,6 +15,11 @@ named! {
         PatternNumber = "BVAL", Using = "USING$", Quote = "QUOTE", Misfit = "MISFIT", Datum = "DATUM",
         TimeText = "TIME$", DateText = "DATE$", Time = "TIME", Date = "DATE", Seconds = "SECONDS", Random = "RND",
         Randomize = "RANDOMIZE", Pad = "PAD", EqualPadded = "EQUAL", LongOf = "LONG", DoubleOf = "DOUBLE",
+        WholePower = "**", LogicalShift = "ISHL", ArithmeticShift = "ISHA", CircularShift = "ISHC", Bit = "BIT",
+        Substring = "SUBSTRING", ComparePadded = "COMPARE PADDED", BitsOfNum = "BITS OF NUM",
+        NumOfBits = "NUM OF BITS", HalfOfDouble = "HALF OF DOUBLE", DoubleOfHalves = "DOUBLE OF HALVES",
+        ComplexQuotient = "COMPLEX /", ComplexPower = "COMPLEX **", ComplexRoot = "CSQRT", ComplexExp = "CEXP",
+        ComplexLog = "CLOG", ComplexSin = "CSIN", ComplexCos = "CCOS",
     }
 }
 

@@ -119,6 +119,11 @@ fn show(code: &Code, kind: OperandKind, operand: &Operand) -> String {
         K::Resumption => Resumption::ALL[index].to_string(),
         K::Transferring => Transferring::ALL[index].to_string(),
         K::FileAction => FileAction::ALL[index].to_string(),
+        K::Medium => crate::Medium::ALL[index].to_string(),
+        K::Styling => crate::Styling::ALL[index].to_string(),
+        K::Datum => crate::Datum::ALL[index].to_string(),
+        K::UnitAction => crate::UnitAction::ALL[index].to_string(),
+        K::Service => crate::Service::ALL[index].to_string(),
         _ => index.to_string(),
     }
 }

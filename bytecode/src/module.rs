@@ -44,11 +44,13 @@ impl Module {
         let rename = |name: &mut String| {
             name.strip_prefix(OWN).map(|rest| block.clone() + rest).into_iter().for_each(|new| *name = new)
         };
-        let plists = named.plists.into_iter().map(|(mut name, plist)| {
+        // A block that has the module's name is the same as its own.
+        for (mut name, plist) in std::mem::take(&mut named.plists) {
             rename(&mut name);
-            (name, plist)
-        });
-        named.plists = plists.collect();
+            let merged = named.plists.entry(name).or_default();
+            merged.instances.extend(plist.instances);
+            merged.fields.extend(plist.fields);
+        }
         let tasks = named.ports.ends.iter_mut().map(|end| &mut end.at.task);
         tasks.chain(&mut named.starts).for_each(rename);
         for Sequence { name, code, .. } in named.sequences.iter_mut().map(Arc::make_mut) {

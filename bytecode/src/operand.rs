@@ -6,6 +6,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::executive::{Datum, Medium, Service, Styling, UnitAction};
 use crate::{
     Arithmetic, Attribute, Comparison, DoubleFunction, DoubleOperation, FileAction, Function, Placing, Planned, Query,
     Real, Resumption, Steering, Transferring, WholeOperation,
@@ -116,6 +117,11 @@ pub enum OperandKind {
     BitList,
     /// One [`Arg`] for each parameter of the instruction's callee.
     Arguments,
+    Medium,
+    Styling,
+    Datum,
+    UnitAction,
+    Service,
 }
 
 /// How an operand is stored.
@@ -139,6 +145,7 @@ impl OperandKind {
             Attribute | Arithmetic | Comparison | Query | WholeOperation => Form::Index,
             DoubleOperation | DoubleFunction | Function | Placing | FileAction => Form::Index,
             Planned | Steering | Resumption | Transferring => Form::Index,
+            Medium | Styling | Datum | UnitAction | Service => Form::Index,
             Forward | Target => Form::Jump,
             ImmInt => Form::Int,
             ImmNum => Form::Num,
@@ -217,6 +224,7 @@ macro_rules! enumerations {
 enumerations!(Attribute, Arithmetic, Comparison, Query, WholeOperation);
 enumerations!(DoubleOperation, DoubleFunction, Function, Placing, FileAction);
 enumerations!(Planned, Steering, Resumption, Transferring);
+enumerations!(Medium, Styling, Datum, UnitAction, Service);
 operand_type!(u32, Index, |this| *this, |n| Some(n));
 operand_type!(bool, Index, |this| u32::from(*this), |n| (n < 2).then_some(n == 1));
 operand_type!(i32, Int, |this| *this, |n| Some(n));

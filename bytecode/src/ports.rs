@@ -125,4 +125,6 @@ pub enum Wanted {
         is_text: bool,
         is_array: bool,
     },
+    /// One that is called by its name, whatever its parameters.
+    Sequence,
 }

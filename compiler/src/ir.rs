@@ -64,7 +64,7 @@ pub(crate) enum Input {
     Out(Place),
     To(Mark),
     Raw(Operand),
-    /// Stands for two operands: the callee and its arguments.
+    /// Stands for two operands, the callee and its arguments, unless the instruction takes no arguments.
     Call(Signature, Vec<Argument>),
 }
 

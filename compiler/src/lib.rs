@@ -9,6 +9,7 @@ mod basic;
 mod builder;
 mod casl;
 mod emit;
+mod fortran;
 mod ic;
 mod ir;
 mod optimise;
@@ -29,6 +30,7 @@ pub enum Language {
     Casl,
     ImmediateC,
     Basic,
+    Fortran,
 }
 
 impl Language {
@@ -36,6 +38,7 @@ impl Language {
     pub fn of(file_name: &str) -> Option<Language> {
         let (_, extension) = file_name.rsplit_once('.')?;
         let all = [("casl", Language::Casl), ("ic", Language::ImmediateC), ("bas", Language::Basic)];
+        let all = all.into_iter().chain(["f", "for", "f77"].map(|own| (own, Language::Fortran)));
         all.into_iter().find(|(own, _)| extension.eq_ignore_ascii_case(own)).map(|(_, language)| language)
     }
 }
@@ -63,6 +66,7 @@ pub fn translate(
         Language::Casl => casl::translate(source, includes),
         Language::ImmediateC => ic::translate(source, includes),
         Language::Basic => basic::translate(source),
+        Language::Fortran => fortran::translate(source, includes),
     };
     found.check()?;
     let ir::Program { mut module, routines } = program;

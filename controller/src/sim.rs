@@ -218,6 +218,9 @@ impl<T: Terminal> Sim<T> {
                     self.terminal.message(&format!("job {job}: {}", refusal.summary())).map_err(unwritable)?;
                 }
             }
+            if answers.ended {
+                self.controller.link.directly(|core| core.machine.end_input(job));
+            }
         }
         Ok(())
     }

@@ -108,6 +108,11 @@ impl Linker<'_> {
                 .map(|it| Global::Export(None, it.what.numbers.clone()))),
             Wanted::Interrupt => self.stations.interrupt(importer, name, routes).map(Some),
             Wanted::Station { .. } => self.stations.station(importer, name, wanted, routes),
+            Wanted::Sequence if self.program.sequences.contains_key(name) => Ok(None),
+            Wanted::Sequence => {
+                let error = Diagnostic::error(format!("{importer} passes the procedure {name}, which no module defines"));
+                Err(error.suggest(name, self.program.sequences.keys()).into())
+            }
             Wanted::Task => {
                 let is_task = |id: &&tactus_vm::VersionId| self.program.version(**id).traits().urgency.is_some();
                 let tasks = self.program.sequences.iter().filter(|(_, id)| is_task(id)).map(|(name, _)| name);

@@ -10,8 +10,12 @@ use crate::prepare::Planner;
 
 impl<L: Live> Planner<'_, L> {
     pub(crate) fn check_layouts(&mut self, old: &Declared<'_>, new: &Declared<'_>) {
+        self.warn_of_common_names(new);
         for (&plist, field) in new.plists.iter().flat_map(|(name, it)| it.fields.iter().map(move |field| (name, field)))
         {
+            if self.check_overlay(old, plist, field) {
+                continue;
+            }
             let was = old.field(plist, field.name).filter(|was| was.shape.ty == field.shape.ty);
             if was.is_none_or(|was| was.layout().lines_up_with(field.layout())) {
                 continue;

@@ -16,6 +16,7 @@ mod jobs;
 mod layouts;
 mod live;
 mod nets;
+mod overlays;
 mod parts;
 mod plan;
 mod prepare;

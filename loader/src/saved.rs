@@ -133,6 +133,7 @@ impl SavedCatalog {
         let names: Arc<TagNames> = parts.get(self.tags)?;
         let mut program = Program::default();
         (program.generation, program.serial, program.procedures) = (self.generation, self.serial, site.callable());
+        program.ports = Arc::clone(&site.ports);
         (program.entries, program.tables) = (self.entries.clone(), self.tables.clone());
         program.plists = (0..).zip(&self.tables).map(|(id, table)| (table.name.clone(), TableId(id))).collect();
         let catalog = Catalog {

@@ -22,6 +22,9 @@ fn carried(old: &Code, new: &Code) -> Option<Vec<(Reg, Reg)>> {
         let Some(name) = &variable.name else { continue };
         let namesake = by_name.get(name).copied();
         let before = match &variable.kind {
+            Kind::Value(_) if crate::overlays::is_overlaid_otherwise(old, variable) => None,
+            // The bounds of its array were worked out on entry, in another way.
+            Kind::Reference(_) if crate::overlays::is_overlaid_otherwise(old, variable) => return None,
             Kind::Value(shape) => namesake.filter(|&before| {
                 let was = old.variables[before].kind.shape();
                 was.is_some_and(|was| was.ty == shape.ty || (was.ty.is_number() && shape.ty.is_number()))
@@ -87,6 +90,8 @@ impl<L: Live> Planner<'_, L> {
             }
             if version.switch.as_deref() != found.as_ref().map(|(_, switch)| switch) {
                 self.redirected.extend(in_use.then_some(id));
+                let moving = newest.filter(|_| in_use && found.is_some());
+                self.found.0.extend(moving.and_then(|(_, newest)| crate::overlays::lost_by_move(self.request, version, newest)));
             }
             self.next.rules.extend(found.as_ref().map(|&(rule, _)| (id, rule.clone())));
             let switch = found.map(|(_, switch)| Arc::new(switch));
@@ -117,11 +122,15 @@ impl<L: Live> Planner<'_, L> {
                 "this load replaces no sequence, and no call is on old code: leave --at out".to_owned()
             }
             Some((old, _, new)) if carried(&old.sequence.code, &new.sequence.code).is_none() => {
-                let kind = if new.traits().numbered { "" } else { "PLIST " };
+                let has_plist = new.sequence.signature().parameters.iter().any(|it| matches!(it, Kind::Instance(_)));
+                let kind = if has_plist { "PLIST " } else { "" };
                 format!("the new {} has a {kind}parameter that a call in progress cannot fill", new.name())
             }
             Some((old, ..)) if old.traits().numbered => {
                 format!("in {} it is an ELSE or a CASE, or is inside a FOR or a HANDLER: name another line", old.name())
+            }
+            Some((old, ..)) if old.sequence.code.variables.iter().any(|it| it.layout.association.first_fastest) => {
+                format!("in {} it is inside a DO loop, whose count cannot be carried over", old.name())
             }
             Some((old, ..)) => {
                 format!("in {} it is inside a FOR or REPEAT, whose count cannot be carried over", old.name())

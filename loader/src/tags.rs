@@ -52,6 +52,7 @@ impl<L: Live> Planner<'_, L> {
             return;
         }
         self.program.procedures = site.callable();
+        self.program.ports = Arc::clone(&site.ports);
 
         let before = &self.now.world.site.other_settings;
         for what in before.keys().chain(site.other_settings.keys()).collect::<BTreeSet<&String>>() {

@@ -28,6 +28,7 @@ pub struct Site {
     pub tags: Vec<TagDefinition>,
     /// By name, in upper case.
     pub procedures: BTreeMap<String, Procedure>,
+    pub ports: Arc<BTreeMap<i32, tactus_vm::ports::Port>>,
     /// The settings that are for others to act on, as text, by what a plan calls them.
     pub other_settings: BTreeMap<String, String>,
 }

@@ -62,6 +62,11 @@ fn rust_type(kind: &str) -> &'static str {
         "resumption" => "Resumption",
         "transferring" => "Transferring",
         "file_action" => "FileAction",
+        "medium" => "Medium",
+        "styling" => "Styling",
+        "datum" => "Datum",
+        "unit_action" => "UnitAction",
+        "service" => "Service",
         list if list == "arguments" || list.ends_with("_list") => "Box<[Arg]>",
         _ => "Arg",
     }

@@ -101,6 +101,7 @@ impl Machine {
         change.net.iter_mut().for_each(|net| self.exchange_net(net, &change.program, foreign));
         self.net.refresh = true;
         self.renew_dormant_tasks();
+        self.forget_tasks_that_are_gone();
         self.reroute(&change.program.routes);
         if change.rejected.iter().any(|version| self.users[version.index()] > 0) {
             self.hold_rejected(&change.rejected);

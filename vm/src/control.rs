@@ -156,7 +156,8 @@ impl Machine {
 
     pub(crate) fn end(&mut self, number: JobNo) {
         self.remove_checks(number, &[]);
-        if self.jobs[number].rare.is_some() {
+        let may_hold = self.jobs[number].rare.is_some();
+        if may_hold {
             self.dequeue(number);
             self.files.close_all(number);
         }
@@ -166,6 +167,9 @@ impl Machine {
         self.jobs.in_use.remove(number);
         self.ready.remove(number);
         self.timers.set(number, None);
+        if may_hold {
+            self.release_holdings(number);
+        }
     }
 
     /// Ends the calls inside the one at `level`, with their timeouts.
@@ -290,6 +294,7 @@ impl Machine {
             ));
         };
         self.store_answer(number, to, key, text)?;
+        self.tell_transfer(number, crate::records::Operator::Answered);
         self.jobs[number].wait = Wait::Nothing;
         self.reschedule(number);
         Ok(())

@@ -13,8 +13,12 @@ use crate::{JobNo, Machine, MessageKind, Text};
 
 /// Bytes that may wait to be written before a job that writes more has to wait too.
 const MOST_UNWRITTEN: usize = 1 << 20;
+/// What a request counts as among those bytes, besides its text.
+const REQUEST_BYTES: usize = 64;
+/// The number of the channel of every request for a unit.
+const UNITS: i32 = i32::MIN;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Work {
     /// See that it can be read, or that it is there and can be written.
     Open {
@@ -27,6 +31,34 @@ pub enum Work {
     /// Give it these lines and no others, at a stroke.
     Replace(Arc<VecDeque<Text>>),
     Remove,
+    /// Nothing: all that was asked before has been done.
+    Flush,
+    /// Gives its note, and 1 if it exists.
+    Look,
+    /// Unless it exists, make it empty and with this note. Gives 1 if it existed.
+    Create(Text),
+    /// With its note. Gives 1 if it existed.
+    Delete,
+    /// Make it end with a whole line, so many lines after a place.
+    Cut { place: u64, lines: u32 },
+    /// Some whole lines that end at this place, and the place where they begin.
+    ReadBack(u64),
+    /// Its bytes as they are.
+    Take { place: u64, length: u64 },
+    /// Write over what is there. Any gap before it is filled with blank lines of this width.
+    Place { place: u64, width: u32, lines: Text },
+}
+
+impl Work {
+    /// Its part of what is unwritten, if it is for a unit.
+    fn weight(&self) -> usize {
+        REQUEST_BYTES
+            + match self {
+                Work::Append(lines) => lines.len(),
+                Work::Place { lines, .. } => lines.len(),
+                _ => 0,
+            }
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -94,6 +126,7 @@ pub(crate) struct Files {
     /// By their full names.
     pub stations: BTreeMap<Text, StationState>,
     pub has_changed_stations: bool,
+    pub units: crate::records::units::Units,
 }
 
 impl Files {
@@ -127,6 +160,20 @@ impl Files {
         }
     }
 
+    /// `ticket` comes back with the outcome. Says whether it is a new request, and not more text for the last.
+    pub fn ask_for_unit(&mut self, job: JobNo, ticket: u64, name: &Text, work: Work) -> bool {
+        let may_grow = self.queue.len() > self.begun;
+        let last = self.queue.back_mut().filter(|last| may_grow && (last.channel.1, last.opening) == (UNITS, ticket));
+        if let (Some(Request { work: Work::Append(so_far), .. }), Work::Append(text)) = (last, &work) {
+            self.unwritten = self.unwritten.saturating_add(text.len());
+            Arc::make_mut(so_far).push_str(text);
+            return false;
+        }
+        self.unwritten = self.unwritten.saturating_add(work.weight());
+        self.queue.push_back(Request { name: name.clone(), work, channel: (job, UNITS), opening: ticket });
+        true
+    }
+
     /// What they have written still goes out.
     pub fn close_all(&mut self, job: JobNo) {
         self.channels.extract_if((job, i32::MIN)..=(job, i32::MAX), |_, _| true).for_each(drop);
@@ -148,6 +195,11 @@ impl Machine {
             let Some(Request { name, work, channel: key @ (job, _), opening }) = self.files.queue.pop_front() else {
                 return;
             };
+            if key.1 == UNITS {
+                self.files.unwritten = self.files.unwritten.saturating_sub(work.weight());
+                self.unit_work_done(job, opening, &name, outcome);
+                continue;
+            }
             if let Work::Append(text) = &work {
                 self.files.unwritten = self.files.unwritten.saturating_sub(text.len());
             }

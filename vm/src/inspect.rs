@@ -255,13 +255,22 @@ impl Machine {
     }
 
     /// The items of the variable that an operator means, and the place of one among them.
-    fn find_variable(&self, number: JobNo, name: &str, subscripts: &[i64]) -> Result<(Items, u32), Fault> {
+    fn find_variable(&self, number: JobNo, name: &str, subscripts: &[i64]) -> Result<(Items, u32, Type), Fault> {
         let job = self.job(number)?;
+        let levels = (0..=job.callers.len()).rev();
+        let has_it = |level: &usize| self.variables(job, *level).any(|(it, ..)| it.shown_name() == Some(name));
+        for level in levels {
+            if let Some(found) = self.find_associated(job, level, name, subscripts) {
+                return found;
+            } else if has_it(&level) {
+                break;
+            }
+        }
         let mut all = (0..=job.callers.len()).rev().flat_map(|level| self.variables(job, level));
         if let Some((Variable { kind, layout, .. }, shape, items)) = all.find(|(it, ..)| it.shown_name() == Some(name))
         {
             let problem = match (shape, kind) {
-                (Some(shape), _) if let Some(place) = layout.item(shape, subscripts) => return Ok((items, place)),
+                (Some(shape), _) if let Some(place) = layout.item(shape, subscripts) => return Ok((items, place, shape.ty)),
                 (Some(shape @ Shape { len: Some(_), .. }), _) => {
                     format!("{name} is an array of {}: give a subscript from {}", shape.ty, layout.bounds(shape))
                 }
@@ -282,8 +291,8 @@ impl Machine {
             Register::Priv => Value::Int(job.privilege),
             Register::X(n) => job.x[*n].clone(),
             Register::Variable(name, subscripts) => {
-                let (items, index) = self.find_variable(number, name, subscripts)?;
-                items.get(index, self, &self.program.version(job.top.version).code, job)?
+                let (items, index, ty) = self.find_variable(number, name, subscripts)?;
+                items.get(index, self, &self.program.version(job.top.version).code, job)?.overlaid_by(ty)
             }
         })
     }
@@ -298,8 +307,8 @@ impl Machine {
             (Register::Tag, Value::Int(value)) => self.jobs[number].tag = value,
             (Register::Priv, Value::Int(value)) => self.jobs[number].privilege = value,
             (Register::Variable(name, subscripts), value) => {
-                let (items, index) = self.find_variable(number, name, subscripts)?;
-                items.set(index, value, self, number)?;
+                let (items, index, _) = self.find_variable(number, name, subscripts)?;
+                items.set(index, value.overlaid_by(items.ty(self, &self.jobs[number])), self, number)?;
             }
             (_, other) => return Err(other.mismatch("INT")),
         }

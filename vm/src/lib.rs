@@ -3,6 +3,7 @@
 //! Internal to tactus. It is a pure state machine: time, inputs and commands go in, and outputs and
 //! events come out. It has no clock, thread, file or socket, and a clone of it has the same future.
 
+mod associated;
 mod beat;
 mod bound;
 mod breakpoints;
@@ -24,7 +25,9 @@ pub mod net;
 mod outbox;
 mod pause;
 pub mod plant;
+pub mod ports;
 mod program;
+mod records;
 mod reference;
 mod run;
 mod saved;

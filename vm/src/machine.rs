@@ -41,6 +41,7 @@ pub struct Machine {
     pub(crate) checking: JobSet,
     pub(crate) posted: BTreeSet<i32>,
     pub(crate) tasks: Tasks,
+    pub(crate) executive: crate::tasks::Executive,
     pub(crate) files: Files,
     pub(crate) beats: u64,
     pub(crate) now: Now,
@@ -55,6 +56,7 @@ pub struct Machine {
 pub(crate) struct Scratch {
     pub jobs: Vec<JobNo>,
     pub tags: Vec<TagId>,
+    pub marks: Vec<i32>,
     pub values: Vec<Value>,
     pub text: String,
     pub desk: crate::run::transfers::Desk,
@@ -78,6 +80,7 @@ impl Machine {
             checking: JobSet::default(),
             posted: BTreeSet::new(),
             tasks: Tasks::default(),
+            executive: Default::default(),
             files: Files::default(),
             beats: 0,
             now: start,
@@ -167,7 +170,7 @@ impl Machine {
 
     pub fn post(&mut self, event: i32, posted: bool) {
         if posted {
-            self.posted.insert(event);
+            self.executive.marks_changed |= self.posted.insert(event);
         } else {
             self.posted.remove(&event);
         }

@@ -104,7 +104,10 @@ impl Machine {
                 *label = carried;
             }
         }
-        if let (0, Some(_), urgency @ Some(_)) = (level, job.urgency(), new.traits().urgency) {
+        // A task keeps an urgency that it was given when it was started, unless the source now says another.
+        if let (0, Some(_), urgency @ Some(_)) = (level, job.urgency(), new.traits().urgency)
+            && urgency != old.traits().urgency
+        {
             job.tasking().urgency = urgency;
             self.reschedule(number);
         }

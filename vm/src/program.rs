@@ -27,6 +27,7 @@ pub struct Program {
     pub tables: Vec<Arc<Table>>,
     pub plists: BTreeMap<String, TableId>,
     pub procedures: Arc<BTreeMap<String, Procedure>>,
+    pub ports: Arc<BTreeMap<i32, crate::ports::Port>>,
     pub circuit: Option<Arc<crate::net::Circuit>>,
     pub routes: Arc<crate::tasks::Routes>,
     /// Those of the circuit's cells that a job may write, so that the net looks at them in every beat.

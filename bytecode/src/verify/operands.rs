@@ -40,6 +40,13 @@ pub(super) fn check(code: &Code, pc: usize, op: &Op) -> Checked {
             let mut parameters = check.callee.iter().flat_map(|callee| &callee.parameters);
             require(!parameters.any(|kind| matches!(kind, Kind::Reference(_))), "a reference cannot go to another job")
         }
+        Op::GetCharacters { from: texts, .. } | Op::SetCharacters { to: texts, .. } => {
+            require(check.span(*texts)? == Type::Text, "it wants texts")
+        }
+        Op::CallNamed { with, .. } => {
+            require(with.iter().all(|arg| matches!(arg, Arg::Var(_))), "its arguments are not all variables")
+        }
+        Op::Convey { line, .. } | Op::Conclude { line, .. } => require(check.span(*line)? == Type::Text, "it wants a text"),
         Op::Write { priority, .. } => require(*priority <= 9, "there is no such priority"),
         _ => Ok(()),
     }

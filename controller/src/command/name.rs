@@ -25,6 +25,8 @@ pub(super) enum Position {
 #[derive(Clone, Debug)]
 pub(super) enum Location {
     Cell(Cell),
+    /// An INT whose bits are those of a NUM.
+    Overlaid(Cell),
     Attribute(TagId, Attribute),
     Register(JobNo, Register),
     Event(i32),
@@ -142,7 +144,7 @@ impl Target {
         let (head, rest) = (&parts[0], &parts[1..]);
         let tag = names.tags.find(&head.name).filter(|_| head.subscripts.is_empty());
         let plist = find_plist(names, &head.name).ok();
-        let has_field = plist.is_some_and(|table| rest.first().is_some_and(|field| table.field(&field.name).is_some()));
+        let has_field = plist.is_some_and(|table| rest.first().is_some_and(|field| table.variable(&field.name).is_some()));
         match (head.name.as_str(), head.index()?, plist, tag) {
             ("JOB", Some(number), ..) if !has_field => of_job(job_number(&number.to_string())?, rest),
             ("EVENT", Some(number), None, _) => {
@@ -221,12 +223,18 @@ fn of_job(job: JobNo, parts: &[Part]) -> Result<Target, Diagnostics> {
 fn of_plist(table: &Table, instance: i64, parts: &[Part]) -> Result<Target, Diagnostics> {
     let row = find_instance(table, instance)?;
     let Some((first, rest)) = parts.split_first() else { return Ok(Target::Fields(row, table.fields.clone())) };
-    let field = find_field(table, &first.name)?;
+    let (whole, field, start) = &match table.variable(&first.name) {
+        Some(found) => found,
+        None => find_field(table, &first.name).map(|field| (field, field.clone(), 0))?,
+    };
     let (index, bit) = match (field.shape.len, &first.subscripts[..]) {
-        (Some(_), []) if rest.is_empty() => return Ok(Target::Fields(row, vec![field.clone()])),
+        (Some(_), []) if rest.is_empty() && (*start, field.shape.ty) == (0, whole.shape.ty) => {
+            return Ok(Target::Fields(row, vec![field.clone()]));
+        }
         (Some(_), []) => return Err(format!("{} is {}: give a subscript", field.name, field.shape).into()),
         (None, bits) if bits.is_empty() || field.shape.ty == Type::Bits => (0, first.index()?),
         (_, subscripts) => (find_item(field, subscripts)?, None),
     };
-    path(Location::Cell(Cell { column: field.column, row, index }), bit, rest)
+    let cell = Cell { column: field.column, row, index: start + index };
+    path(if field.shape.ty == whole.shape.ty { Location::Cell(cell) } else { Location::Overlaid(cell) }, bit, rest)
 }

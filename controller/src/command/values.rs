@@ -76,6 +76,7 @@ fn holds_whole_numbers(machine: &Machine, location: &Location) -> bool {
 fn read(machine: &Machine, location: &Location) -> Result<Value, String> {
     match *location {
         Location::Cell(cell) => machine.cell(cell).ok_or_else(|| "there is no such item".to_owned()),
+        Location::Overlaid(cell) => read(machine, &Location::Cell(cell)).map(|bits| bits.overlaid_by(Type::Num)),
         Location::Attribute(tag, attribute) => {
             let exact = holds_whole_numbers(machine, location).then(|| machine.plant.exactly(tag, attribute));
             let whole = exact.filter(|&exact| f64::from(exact as i32) == exact);
@@ -237,6 +238,7 @@ fn write(core: &mut Core, location: &Location, value: Value) -> Result<(), Strin
     let Core { machine, simulation, .. } = core;
     match *location {
         Location::Cell(cell) => _ = machine.replace_cell(cell, value),
+        Location::Overlaid(cell) => _ = machine.replace_cell(cell, value.overlaid_by(Type::Int)),
         Location::Register(job, ref register) => machine.set_register(job, register, value)?,
         Location::Signal(_) => return Err("its net works it out; set or force the tags that it comes from".to_owned()),
         Location::Event(event) => machine.post(event, value != Value::Bits(0)),

@@ -3,6 +3,7 @@
 mod modules;
 mod node;
 mod outside;
+mod ports;
 mod procedures;
 mod settings;
 mod tags;
@@ -199,6 +200,10 @@ impl Project {
         field.devices = devices.all.into_values().flatten().collect();
         others
             .extend(field.devices.iter().map(|device| (format!("the device {}", device.name), format!("{device:?}"))));
+
+        let ports = ports::read(keys.entries("ports"), &self.site.tags, keys.found);
+        others.extend(ports.iter().map(|(number, port)| (format!("port {number}"), format!("{port:?}"))));
+        self.site.ports = Arc::new(ports);
 
         let procedures = procedures::read(keys.entries("procedures"), home, keys.found);
         let named = |name: &str| format!("the procedure {name}");

@@ -44,7 +44,7 @@ pub fn read_module(
         None => {
             let error = Diagnostic::error(format!("cannot tell what {path} is"));
             return Err(error
-                .hint("the name of a source ends in .casl, .ic or .bas, and that of a built module in .tmod")
+                .hint("the name of a source ends in .casl, .ic, .bas or .f, and that of a built module in .tmod")
                 .into());
         }
     };

@@ -2,6 +2,7 @@
 
 pub(crate) mod fields;
 mod input;
+mod intrinsics;
 pub(crate) mod numbers;
 pub(crate) mod scanning;
 mod texts;
@@ -134,6 +135,7 @@ impl<'a> Call<'a> {
                 _ => self.number(0)?,
             },
             Using => return using::format(self.text, self.text(0)?, &self.with[1..]).map(Gives::Text),
+            _ if let Some(value) = self.intrinsic(function)? => return Ok(Gives::Value(value)),
             _ => return self.build(function).map(|()| Gives::Text(None)),
         };
         Ok(Gives::Value(Value::Double(number)))

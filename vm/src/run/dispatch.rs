@@ -174,6 +174,19 @@ impl Run<'_> {
 
             Op::FindStation { to, name, indexed, i } => self.find_station(to, name, indexed, i)?,
             Op::Transfer { .. } => return self.transfer(op, fuel),
+
+            Op::NumToDouble { .. }
+            | Op::DoubleToNum { .. }
+            | Op::Truncate { .. }
+            | Op::Locate { .. }
+            | Op::LocateIn { .. }
+            | Op::GetCharacters { .. }
+            | Op::SetCharacters { .. }
+            | Op::NameOf { .. }
+            | Op::CallNamed { .. } => self.associate(op, fuel)?,
+            Op::Commence { .. } | Op::Convey { .. } | Op::Conclude { .. } => return self.on_records(op, fuel),
+            Op::OnUnit { to, how, tolerant, ref with } => return self.on_unit(to, how, tolerant, with),
+            Op::Executive { to, call, ref with } => return self.executive(to, call, with, fuel),
             _ => return self.on_registers(op, fuel),
         }
         Ok(Flow::Go)

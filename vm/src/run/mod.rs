@@ -3,18 +3,22 @@
 //! It runs in its sequence's thread for as long as it can. Each instruction that the thread stops at, and every
 //! instruction of a job that is being stepped or watched, is carried out by a [`Run`], with the whole machine.
 
+mod association;
 mod c;
 mod calls;
 mod channels;
 mod dispatch;
 mod doubles;
 mod exceptions;
+mod executive;
 mod jobs;
 pub(crate) mod operands;
 mod plain;
 mod plans;
 mod plant;
+mod process;
 mod reactions;
+mod records;
 mod references;
 mod routines;
 mod schedules;
@@ -22,6 +26,7 @@ mod tasks;
 mod text;
 pub(crate) mod threaded;
 pub(crate) mod transfers;
+mod units;
 mod values;
 mod watch;
 

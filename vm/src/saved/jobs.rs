@@ -130,6 +130,9 @@ impl SavedJob {
             (SavedWait::Clock(due), Some(_)) => Wait::Clock(due),
             (SavedWait::Other(until), Some(_)) => Wait::Other(until),
             (SavedWait::Answer, Some(&(Op::Read { to } | Op::ReadLine { to, .. }))) => Wait::Answer { to, key: false },
+            (SavedWait::Answer, Some(&(Op::Convey { line, .. } | Op::Conclude { line, .. }))) => {
+                Wait::Answer { to: line, key: false }
+            }
             (SavedWait::Answer, Some(&Op::ReadKey { to })) => Wait::Answer { to, key: true },
             _ => return None,
         };

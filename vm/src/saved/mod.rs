@@ -40,6 +40,7 @@ struct Overall {
     posted: BTreeSet<i32>,
     events: BTreeMap<Key, EventState>,
     files: Files,
+    executive: crate::tasks::Executive,
 }
 
 impl Saved {
@@ -61,7 +62,7 @@ impl Machine {
         tags: &Arc<TagNames>,
     ) -> Result<Machine, String> {
         let Saved { overall, jobs, mut columns, plant, net } = saved;
-        let Overall { serial, beats, now, sat_out, posted, events, files } = overall;
+        let Overall { serial, beats, now, sat_out, posted, events, files, executive } = overall;
         if serial != program.serial || serial.max(beats) > i64::MAX as u64 {
             return Err("its state and its code are of different moments".to_owned());
         }
@@ -73,6 +74,7 @@ impl Machine {
             columns,
             posted,
             files,
+            executive,
             beats,
             sat_out,
             ..Machine::new(settings, now)

@@ -152,6 +152,7 @@ impl Machine {
         self.dequeue(number);
         self.remove_checks(number, &[]);
         self.files.close_all(number);
+        self.release_holdings(number);
         self.unwind(number, 0);
         let job = &mut self.jobs[number];
         self.users[job.top.version.index()] -= 1;
@@ -163,6 +164,7 @@ impl Machine {
         if let Some(urgency) = tasking.backlog.pop_front() {
             self.rouse(number, urgency);
         }
+        self.begin_owed(number);
         if let Some((_, HoldReason::Fault(_) | HoldReason::Rejected)) = self.jobs[number].held
             && (self.jobs[number].wait != Wait::Dormant || !self.jobs[number].schedules().is_empty())
         {

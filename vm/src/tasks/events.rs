@@ -55,6 +55,8 @@ impl Machine {
                 self.posted.remove(&number);
                 twice()
             })?;
+            self.executive.marks_changed = true;
+            self.serve_marks();
             self.sense_events();
         } else if std::mem::take(&mut self.event(key).occurred) > 0 {
             return Err(twice());

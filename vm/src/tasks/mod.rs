@@ -4,6 +4,8 @@
 
 mod activations;
 mod events;
+mod executive;
+mod marks;
 mod routes;
 mod schedules;
 mod semaphores;
@@ -15,6 +17,8 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use events::EventState;
+pub(crate) use executive::Executive;
+pub(crate) use marks::Marks;
 pub use routes::{Cause, Global, Key, Routes};
 pub(crate) use schedules::{Moment, Schedule, Timing};
 pub(crate) use waiting::Awaited;
@@ -59,15 +63,21 @@ pub(crate) struct Tasking {
     backlog: VecDeque<Option<u32>>,
     /// Activations have been lost since the backlog was last empty.
     overrun: bool,
+    /// An eventmark has ended its last suspension, and not the time.
+    pub woken_by_mark: bool,
+    /// Of what it reads from the operator.
+    pub blanks_are_zeros: bool,
+    pub transfers: Vec<crate::records::Transfer>,
 }
 
 impl Tasking {
     /// A fresh one, with the memory of this.
     pub fn emptied(&mut self) -> Tasking {
-        let Tasking { mut schedules, mut backlog, .. } = std::mem::take(self);
+        let Tasking { mut schedules, mut backlog, mut transfers, .. } = std::mem::take(self);
+        transfers.iter_mut().for_each(|transfer| transfer.clear());
         schedules.clear();
         backlog.clear();
-        Tasking { schedules, backlog, ..Tasking::default() }
+        Tasking { schedules, backlog, transfers, ..Tasking::default() }
     }
 }
 
@@ -192,7 +202,7 @@ impl Machine {
         self.set_alarm_clock(number);
         let job = &self.jobs[number];
         let (state, wait, urgency) = (job.state(), job.wait, job.urgency());
-        if job.schedules().iter().any(|schedule| schedule.event.is_some()) {
+        if job.schedules().iter().any(|schedule| schedule.event.is_some() || schedule.awaited_mark().is_some()) {
             self.tasks.listening.insert(number);
         }
         let awaited = matches!(wait, Wait::Other(_)).then(|| self.awaited(number)).flatten();
@@ -222,6 +232,8 @@ impl Machine {
             || self.tasks.alarm_clocks.first_due().is_some()
             || self.files.has_requests()
             || self.causes_an_event()
+            || !self.executive.pulses.is_empty()
+            || (self.executive.marks_changed && !self.tasks.listening.is_empty())
             || (self.tasks.semaphores_written && self.next_to_be_served().is_some())
     }
 

@@ -11,13 +11,13 @@ use crate::jobs::job::Wait;
 use crate::{ErrorCode, Fault, JobNo, Machine, Millis};
 
 /// Of one task.
-const MOST_SCHEDULES: usize = 100;
+pub(super) const MOST_SCHEDULES: usize = 100;
 const DAY: i64 = Millis::DAY.0 * 1_000;
 /// A cycle on the wall clock that is no longer than this goes on when the clock is put back. A longer one waits, so that
 /// no time comes round twice.
 const SHORT_CYCLE: i64 = DAY / 24;
 
-fn micros(time: Millis) -> i64 {
+pub(super) fn micros(time: Millis) -> i64 {
     time.0.saturating_mul(1_000)
 }
 
@@ -32,6 +32,8 @@ pub(crate) enum Moment {
     After(i64),
     /// Past midnight.
     At(i64),
+    /// On the wall clock, with its date.
+    On(i64),
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -44,7 +46,7 @@ pub(crate) struct Timing {
 
 /// A schedule that has started, in microseconds on the clock that it keeps to.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-struct Course {
+pub(super) struct Course {
     next: i64,
     end: i64,
     /// On the wall clock.
@@ -57,14 +59,15 @@ pub(crate) struct Schedule {
     pub what: Planned,
     /// Each time that this occurs, the schedule starts afresh.
     pub event: Option<Key>,
-    timing: Timing,
-    urgency: Option<u32>,
-    course: Option<Course>,
+    pub(super) timing: Timing,
+    pub(super) urgency: Option<u32>,
+    pub(super) course: Option<Course>,
+    pub(super) marks: Option<super::Marks>,
 }
 
 impl Schedule {
     pub fn new(what: Planned, event: Option<Key>, timing: Timing, urgency: Option<u32>) -> Schedule {
-        Schedule { what, event, timing, urgency, course: None }
+        Schedule { what, event, timing, urgency, course: None, marks: None }
     }
 
     pub fn is_timed(&self) -> bool {
@@ -72,7 +75,7 @@ impl Schedule {
     }
 
     fn keeps_to_the_wall(&self) -> bool {
-        matches!(self.timing.first, Moment::At(_))
+        matches!(self.timing.first, Moment::At(_) | Moment::On(_))
     }
 
     fn period(&self) -> Option<i64> {
@@ -90,7 +93,7 @@ impl Schedule {
         let (ahead, cycle) = (course.next.saturating_sub(micros(now)), period.filter(|_| course.has_fired));
         let step = match cycle {
             Some(period) if period <= SHORT_CYCLE || ahead > period.saturating_add(2 * DAY) => Some(period),
-            None if ahead > 2 * DAY => Some(DAY),
+            None if ahead > 2 * DAY && matches!(self.timing.first, Moment::At(_)) => Some(DAY),
             _ => None,
         };
         if let Some(step) = step.filter(|&step| ahead > step) {
@@ -124,11 +127,15 @@ impl Schedule {
         let now = if self.keeps_to_the_wall() { wall } else { own };
         let left = |time: i64| (millis(time) - now).max(Millis::ZERO);
         let next = self.course.map(|course| match self.keeps_to_the_wall() {
+            true if left(course.next) > Millis::DAY && self.marks.is_some() => {
+                format!("at {}, in {}", time_of_day(course.next), left(course.next))
+            }
             true => format!("at {}", time_of_day(course.next)),
             false => format!("in {}", left(course.next)),
         });
         let event =
             self.event.as_ref().map(|key| format!("when {} occurs", key.name.trim_start_matches(Key::INTERRUPT)));
+        let event = event.or_else(|| self.marks?.in_words(self.is_timed()));
         let period = self.timing.period.map(|period| format!("every {}", millis(period)));
         let end = self.course.and_then(|course| match course.until {
             Some(until) => Some(format!("until {}", time_of_day(until))),
@@ -140,7 +147,7 @@ impl Schedule {
 }
 
 impl Machine {
-    fn course(&self, job: JobNo, Timing { first, last, .. }: Timing) -> Course {
+    pub(super) fn course(&self, job: JobNo, Timing { first, last, .. }: Timing) -> Course {
         let (next, on_the_wall) = match first {
             Moment::After(time) => {
                 (micros(self.jobs[job].clock(self.now.elapsed)).saturating_add(time), self.now.local)
@@ -149,6 +156,7 @@ impl Machine {
                 let due = self.next_time_of_day(job, millis(time));
                 (micros(due), due)
             }
+            Moment::On(time) => (time, millis(time)),
         };
         let (from, endless) = (micros(on_the_wall), Course { next, end: i64::MAX, until: None, has_fired: false });
         match last {
@@ -156,6 +164,7 @@ impl Machine {
             Some(Moment::At(time)) => {
                 Course { until: Some(from.saturating_add(time.saturating_sub(from).rem_euclid(DAY))), ..endless }
             }
+            Some(Moment::On(time)) => Course { until: Some(time), ..endless },
             None => endless,
         }
     }
@@ -183,13 +192,16 @@ impl Machine {
     }
 
     /// Says whether the schedule is still there.
-    fn follow_schedule(&mut self, job: JobNo, at: usize) -> bool {
+    pub(super) fn follow_schedule(&mut self, job: JobNo, at: usize) -> bool {
         let (own, wall) = (self.jobs[job].clock(self.now.elapsed), self.now.local);
         let tasking = self.jobs[job].tasking();
         let schedule = &mut tasking.schedules[at];
         let due = schedule.course.filter(|_| schedule.keeps_to_the_wall()).map(|course| millis(course.next));
         let (times, Schedule { what, urgency, .. }) = (schedule.take_due(own, wall), &*schedule);
         let (what, urgency) = (*what, *urgency);
+        if schedule.marks.is_some() {
+            return times == 0 || self.initiate(job, at, times, None);
+        }
         let stays = schedule.is_timed() || (schedule.event.is_some() && (times == 0 || what != Planned::Continuation));
         if !stays {
             tasking.schedules.remove(at);

@@ -18,6 +18,9 @@ pub(crate) enum Awaited {
     Receiver(Key),
     File,
     Semaphore,
+    /// A resourcemark, and a semaphore that has a number.
+    Lock(i32),
+    Count(i32),
 }
 
 impl Tasks {
@@ -33,12 +36,12 @@ impl Tasks {
 
 impl Machine {
     /// The instruction before the one where a job stands.
-    pub(super) fn last_op(&self, job: JobNo) -> Option<&Op> {
+    pub(crate) fn last_op(&self, job: JobNo) -> Option<&Op> {
         let top = self.jobs[job].top;
         self.program.version(top.version).code.ops.get(top.pc.checked_sub(1)? as usize)
     }
 
-    fn values_of(&self, number: JobNo, arg: Arg) -> impl Iterator<Item = Value> {
+    pub(super) fn values_of(&self, number: JobNo, arg: Arg) -> impl Iterator<Item = Value> {
         let job = &self.jobs[number];
         let code = &self.program.version(job.top.version).code;
         let items = Items::of(arg, code, job);
@@ -78,6 +81,8 @@ impl Machine {
             Op::Send { .. } => Awaited::Receiver(self.destination(job)?.0),
             Op::Put { .. } | Op::File { .. } | Op::ReadLine { .. } | Op::Transfer { .. } => Awaited::File,
             Op::Request { .. } => Awaited::Semaphore,
+            Op::Convey { .. } | Op::Conclude { .. } | Op::OnUnit { .. } => Awaited::File,
+            Op::Executive { call, ref with, .. } => self.awaited_of_executive(job, call, with)?,
             _ => return None,
         })
     }
@@ -103,6 +108,11 @@ impl Machine {
             }
             Awaited::File => "a file".to_owned(),
             Awaited::Semaphore => self.semaphores_in_words(job),
+            Awaited::Lock(mark) => match self.holder(mark) {
+                Some(holder) => format!("resourcemark {mark}, which job {holder} has locked"),
+                None => format!("resourcemark {mark}"),
+            },
+            Awaited::Count(number) => format!("semaphore {number}"),
         })
     }
 
@@ -156,6 +166,8 @@ impl Machine {
             && match self.awaited(job) {
                 Some(Awaited::Event(key)) => self.tasks.events.get(&key).is_some_and(|event| event.occurred > 0),
                 Some(Awaited::Semaphore) => self.can_be_served(job),
+                Some(Awaited::Lock(mark)) => self.holder(mark).is_none(),
+                Some(Awaited::Count(number)) => self.count_after(number, job).is_some(),
                 _ => self.partner(job).is_some(),
             };
         if is_there {
@@ -241,6 +253,8 @@ impl Machine {
         jobs.extend(for_tags.map(|&(.., job)| job).filter(are_good));
         jobs.drain(..).for_each(|job| self.wake(job));
         self.scratch.jobs = jobs;
+        self.end_pulses();
+        self.serve_marks();
         self.sense_events();
     }
 }

@@ -29,6 +29,7 @@ impl Binder<'_> {
             Call { ref with, .. } => with.iter().any(|arg| matches!(*arg, Arg::Var(it) if self.ty(it).is_wide())),
             OnDoubles { .. } | OfDouble { .. } | IntToDouble { .. } | Nearest { .. } | JumpDouble { .. } => true,
             NextDouble { .. } | Subscript { .. } | SubscriptIn { .. } | JumpTo { .. } => true,
+            NumToDouble { .. } | DoubleToNum { .. } | Truncate { .. } | Locate { .. } | LocateIn { .. } => true,
             Refer { .. } | GetVia { .. } | SetVia { .. } => true,
             _ => false,
         }
@@ -136,6 +137,21 @@ impl Binder<'_> {
             }
             Op::SubscriptIn { to, i, low, len } => {
                 plainly([to, i, low], len.0.into(), Handler::of::<SubscriptIn>()).filter(|_| self.to(to).is_some())
+            }
+            Op::NumToDouble { to, from } => plainly([to, from, from], 0, Handler::of::<NumToDouble>()),
+            Op::DoubleToNum { to, from } => {
+                plainly([to, from, from], 0, Handler::of::<DoubleToNum>()).filter(|_| self.to(to).is_some())
+            }
+            Op::Truncate { to, from } => {
+                plainly([to, from, from], 0, Handler::of::<Truncate>()).filter(|_| self.to(to).is_some())
+            }
+            Op::LocateIn { to, i, low, high } => {
+                plainly([to, i, low], high.0.into(), Handler::of::<LocateIn>()).filter(|_| self.to(to).is_some())
+            }
+            Op::Locate { to, i, low, len } => {
+                let handler = plainly([to, i, i], low as u32, Handler::of::<Locate>());
+                self.operands.l = len;
+                self.to(to).and(handler)
             }
             Op::Subscript { to, i, low, len } => self.subscript(to, i, low, len),
 

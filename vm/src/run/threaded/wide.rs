@@ -8,6 +8,7 @@ use super::cursor::{Context, Cursor, Flow, Step};
 use super::steps::{Source, jump_if, spend, step, store};
 use crate::bound::numbered_label;
 use crate::reference::{Reference, Start};
+use crate::run::association::{place_within, truncated};
 use crate::run::doubles::goes_round;
 use crate::{Cell, Column};
 
@@ -51,6 +52,24 @@ step!(OnDoubles<;> |at, _| store_finite(at, DoubleOperation::ALL.get(at.operands
 step!(OfDouble<;> |at, _| store_finite(at, DoubleFunction::ALL.get(at.operands().k as usize)?.apply(double(at, 1))));
 step!(IntToDouble<;> |at, _| store_finite(at, (at.get(1) as i32).into()));
 step!(Nearest<;> |at, _| store::<false>(at, tactus_bytecode::nearest_whole(double(at, 1)) as i32 as u32));
+step!(NumToDouble<;> |at, _| store_finite(at, f32::from_bits(at.get(1)).into()));
+step!(DoubleToNum<;> |at, _| store::<true>(at, Some(double(at, 1) as f32).filter(|it| it.is_finite())?.to_bits()));
+step!(Truncate<;> |at, _| store::<false>(at, truncated(double(at, 1))? as u32));
+step! {
+    /// `k` is the lowest subscript, and `l` the length.
+    Locate<;> |at, _| {
+        let low = at.operands().k as i32;
+        store::<false>(at, place_within(at.get(1) as i32, low, i64::from(low) + i64::from(at.operands().l) - 1)? as u32)
+    }
+}
+step! {
+    /// The third register is the lowest subscript, and `k` is the register of the highest.
+    LocateIn<;> |at, context| {
+        let register = at.operands().k as usize;
+        let high = *at.frame(context).0.get(register)? as i32;
+        store::<false>(at, place_within(at.get(1) as i32, at.get(2) as i32, high.into())? as u32)
+    }
+}
 step!(IfDoubles<; HOW: usize> |at, _| jump_if(Comparison::ALL[HOW].holds(&double(at, 1), &double(at, 2))));
 step! {
     /// The registers are the counter, the limit and the step.

@@ -1,5 +1,7 @@
 //! The folder that programs keep their files in, and the work that they ask for there. No name leads out of it.
 
+mod records;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs::{File, OpenOptions};
 use std::io::{Error, ErrorKind, Read, Result, Seek, SeekFrom, Write};
@@ -190,6 +192,14 @@ impl Folder {
                 }
                 Work::Remove => self.remove(&name).map(|()| Default::default()),
                 Work::Erase => self.write(&name, "", true).map(|()| Default::default()),
+                Work::Flush => Ok(Default::default()),
+                Work::Look => self.look(&name),
+                Work::Create(note) => self.create(&name, &note).map(|existed| (String::new(), existed)),
+                Work::Delete => self.delete(&name).map(|existed| (String::new(), existed)),
+                Work::Cut { place, lines } => self.cut(&name, place, lines).map(|()| Default::default()),
+                Work::ReadBack(place) => self.read_back(&name, place),
+                Work::Take { place, length } => self.take(&name, place, length).map(|text| (text, 0)),
+                Work::Place { place, width, lines } => self.place(&name, place, width, &lines).map(|()| Default::default()),
             };
             outcome.map(|(lines, next)| (lines.as_str().into(), next)).map_err(|why| reason(&why).as_str().into())
         };

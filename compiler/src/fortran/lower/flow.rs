@@ -1,0 +1,317 @@
+//! The statements of a unit in their order, with their labels and blocks.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+
+use tactus_bytecode::{Comparison, Diagnostic, Exception, LabelRef, Opcode};
+
+use super::Lower;
+use super::loops::Looping;
+use super::values::Value;
+use crate::builder::{Builds, inputs, is};
+use crate::fortran::ast::{self, Designator, Label, Line, Name, Statement, Ty};
+use crate::ir::{self, Expr, Input, Mark};
+use crate::report::{Origin, Outcome, Reported};
+
+#[derive(Default)]
+pub(super) struct Flow {
+    labels: BTreeMap<u32, Labelled>,
+    /// By variable, the labels that are assigned to it.
+    assigned: BTreeMap<Rc<str>, BTreeSet<u32>>,
+    /// The innermost last.
+    pub open: Vec<Block>,
+    /// Each with the blocks that it is in.
+    jumps: Vec<(Label, Vec<usize>)>,
+}
+
+struct Labelled {
+    /// Its place among the lines.
+    at: usize,
+    mark: Mark,
+    /// The innermost that it is in.
+    block: Option<usize>,
+}
+
+pub(super) struct Block {
+    /// The place among the lines of its first, or of its latest ELSE.
+    at: usize,
+    pub kind: BlockKind,
+}
+
+pub(super) enum BlockKind {
+    /// Where its next test is, unless it has had its ELSE; and its end.
+    If(Option<Mark>, Mark),
+    Do(Option<Label>, Looping),
+}
+
+impl Flow {
+    pub fn is_assigned(&self, variable: &str) -> bool {
+        self.assigned.contains_key(variable)
+    }
+}
+
+impl<'a> Lower<'a, '_> {
+    fn lines(&self) -> &'a [Line] {
+        &self.scope.unit.lines
+    }
+
+    /// A line that could not be read may have begun or ended any block, or have had any label.
+    fn misplaced(&mut self, origin: Origin, message: impl Into<String>) -> Reported {
+        if self.scope.unit.is_damaged { Reported } else { self.report.error(origin, message) }
+    }
+
+    pub(super) fn find_labels(&mut self) {
+        for (at, line) in self.lines().iter().enumerate() {
+            let statement = if let Statement::If(_, inner) = &line.statement { inner } else { &line.statement };
+            if let Statement::AssignLabel(label, name) = statement {
+                self.body.flow.assigned.entry(Rc::clone(&name.text)).or_default().insert(label.number);
+            }
+            let mark = self.mark();
+            match line.label.map(|label| (label, self.body.flow.labels.insert(label.number, Labelled { at, mark, block: None }))) {
+                Some((label, Some(first))) => {
+                    self.report.twice(label.origin, self.lines()[first.at].origin, format!("the label {} is used twice", label.number));
+                }
+                None if matches!(statement, Statement::Format(_)) => _ = self.report.error(line.origin, "a FORMAT needs a label"),
+                _ => {}
+            }
+        }
+    }
+
+    fn labelled(&mut self, label: Label) -> Outcome<(usize, Mark)> {
+        let found = self.body.flow.labels.get(&label.number).map(|it| (it.at, it.mark));
+        found.ok_or_else(|| self.misplaced(label.origin, format!("this unit has no label {}", label.number)))
+    }
+
+    fn can_go_to(&self, at: usize) -> bool {
+        let statement = &self.lines()[at].statement;
+        at >= self.scope.body && statement.is_executable() && !matches!(statement, Statement::Else | Statement::ElseIf(_))
+    }
+
+    pub(super) fn target(&mut self, label: Label) -> Outcome<Mark> {
+        let (at, mark) = self.labelled(label)?;
+        if !self.can_go_to(at) {
+            return Err(self.misplaced(label.origin, format!("the statement with the label {} cannot be gone to", label.number)));
+        }
+        self.body.flow.jumps.push((label, self.body.flow.open.iter().map(|block| block.at).collect()));
+        Ok(mark)
+    }
+
+    pub(super) fn format(&mut self, label: Label) -> Outcome<&'a str> {
+        match &self.lines()[self.labelled(label)?.0].statement {
+            Statement::Format(text) => Ok(text),
+            _ => Err(self.misplaced(label.origin, format!("the statement with the label {} is not a FORMAT", label.number))),
+        }
+    }
+
+    /// The value of a variable that holds a label, and the labels of formats or of statements that it may hold.
+    pub(super) fn assigned(&mut self, name: &Name, of_formats: bool) -> Outcome<(Expr, Vec<Label>)> {
+        let value = self.label_variable(name).map(|stored| self.load(&stored))?;
+        let Flow { labels, assigned, .. } = &self.body.flow;
+        let is_format = |at: usize| matches!(self.lines()[at].statement, Statement::Format(_));
+        let fits = |number: &&u32| labels.get(*number).is_some_and(|it| if of_formats { is_format(it.at) } else { self.can_go_to(it.at) });
+        let fitting = assigned.values().flatten().filter(fits).copied().collect::<BTreeSet<u32>>();
+        if fitting.is_empty() {
+            let what = if of_formats { "a FORMAT" } else { "a statement" };
+            return Err(self.misplaced(name.origin, format!("this unit does not ASSIGN the label of {what} to {name}")));
+        }
+        Ok((self.once(value.first), fitting.into_iter().map(|number| Label { number, origin: name.origin }).collect()))
+    }
+
+    pub(super) fn not_assigned(&mut self, name: &Name) {
+        self.raise(Exception::NotAssigned, format!("{name} has not been ASSIGNed a label that can be used here").as_str());
+    }
+
+    fn label_variable(&mut self, name: &Name) -> Outcome<super::places::Stored> {
+        let stored = self.single(&Designator { name: name.clone(), arguments: None, range: None })?;
+        if stored.ty == Ty::Integer { Ok(stored) } else { Err(self.wrong_type(name.origin, Ty::Integer, stored.ty)) }
+    }
+
+    fn pass_label(&mut self, at: usize) {
+        let Some(label) = self.lines()[at].label else { return };
+        let (switch_point, Flow { labels, open, .. }) = (self.can_go_to(at), &mut self.body.flow);
+        let Some(labelled) = labels.get_mut(&label.number).filter(|it| it.at == at) else { return };
+        // What is left of a DO's count cannot be carried over to new code.
+        let switch_point = switch_point && !open.iter().any(|it| matches!(&it.kind, BlockKind::Do(_, looping) if looping.counts()));
+        let (mark, index) = (labelled.mark, LabelRef(self.body.code.labels.len() as u32));
+        labelled.block = open.last().map(|block| block.at);
+        self.body.code.labels.push(ir::Label { name: label.number.to_string(), line: self.report.line(label.origin), switch_point });
+        self.place(mark);
+        self.pass(index);
+    }
+
+    fn go_to(&mut self, choice: Expr, cases: impl IntoIterator<Item = (i32, Label)>) -> Outcome<()> {
+        self.each(cases, |this, (case, label)| this.target(label).map(|to| this.branch(is(choice.clone(), Comparison::Eq, case), true, to))).map(drop)
+    }
+
+    fn arithmetic_if(&mut self, number: &ast::Expr, labels: &[Label; 3]) -> Outcome<()> {
+        let (value, targets) = (self.value(number), self.each(labels, |this, label| this.target(*label))?);
+        let value = self.steady(value?);
+        if value.ty >= Ty::Complex {
+            return Err(self.wrong_type(number.origin, "INTEGER, REAL or DOUBLE PRECISION", value.ty));
+        }
+        for (how, to) in [(Comparison::Lt, targets[0]), (Comparison::Gt, targets[2])] {
+            self.branch(is(value.first.clone(), how, Value::of(Ty::Integer, 0.into()).to(value.ty).first), true, to);
+        }
+        self.jump(targets[1]);
+        Ok(())
+    }
+
+    fn announce(&mut self, word: &str, code: Option<&str>) {
+        let text = code.map_or(word.to_owned(), |code| format!("{word} {code}"));
+        self.op(Opcode::Write, vec![Input::raw(0_u32), Input::List(vec![text.as_str().into()])]);
+    }
+
+    /// One that can stand in a logical IF.
+    fn simple(&mut self, statement: &Statement, origin: Origin) -> Outcome<()> {
+        match statement {
+            Statement::Assign(to, from) => {
+                self.check_not_counting(to)?;
+                let (to, value) = (self.single(to), self.value(from));
+                let to = to?;
+                self.assignable(value?, to.ty, from.origin).map(|value| self.store(&to, value))?;
+            }
+            Statement::AssignLabel(label, name) => {
+                let (to, (at, _)) = (self.label_variable(name)?, self.labelled(*label)?);
+                if !self.can_go_to(at) {
+                    self.format(*label)?;
+                }
+                self.store(&to, Value::of(Ty::Integer, (label.number as i32).into()));
+            }
+            Statement::Goto(label) => self.target(*label).map(|to| self.jump(to))?,
+            Statement::ComputedGoto(labels, choice) => {
+                let choice = self.integer(choice).map(|it| self.once(it))?;
+                self.go_to(choice, (1..).zip(labels.iter().copied()))?;
+            }
+            Statement::AssignedGoto(name, listed) => {
+                let ((choice, all), jumps) = (self.assigned(name, false)?, self.body.flow.jumps.len());
+                self.go_to(choice, if listed.is_empty() { &all } else { listed }.iter().map(|label| (label.number as i32, *label)))?;
+                self.body.flow.jumps.truncate(jumps + listed.len());
+                self.not_assigned(name);
+            }
+            Statement::ArithmeticIf(number, labels) => self.arithmetic_if(number, labels)?,
+            Statement::If(condition, inner) => {
+                let past = self.mark();
+                let (tested, done) = (self.test(condition, false, past), self.simple(inner, origin));
+                self.place(past);
+                tested.and(done)?;
+            }
+            Statement::Exit | Statement::Cycle => {
+                let innermost = self.body.flow.open.iter().rev().find_map(|block| match &block.kind {
+                    BlockKind::Do(_, looping) => Some(if matches!(statement, Statement::Exit) { looping.past } else { looping.next }),
+                    BlockKind::If(..) => None,
+                });
+                innermost.ok_or_else(|| self.misplaced(origin, "this is in no DO loop; CALL EXIT ends a task")).map(|to| self.jump(to))?;
+            }
+            Statement::Stop(code) => {
+                code.iter().for_each(|code| self.announce("STOP", Some(code)));
+                self.end_task();
+            }
+            Statement::Pause(code) => {
+                self.announce("PAUSE", code.as_deref());
+                self.op(Opcode::Hold, inputs![]);
+            }
+            Statement::Call(name, arguments) => self.call(name, arguments)?,
+            Statement::Return(way) => self.leave(way.as_ref())?,
+            Statement::End(_) => self.leave(None)?,
+            Statement::Transput(verb, specifiers, items) => self.transput(*verb, specifiers, items, origin)?,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// Ends the part of the innermost IF that comes before this line, and gives the end of that IF.
+    fn end_branch(&mut self, line: &Line) -> Outcome<Mark> {
+        let is_last = matches!(line.statement, Statement::EndIf);
+        match self.body.flow.open.pop_if(|block| matches!(block.kind, BlockKind::If(next, _) if is_last || next.is_some())) {
+            Some(Block { kind: BlockKind::If(next, end), .. }) => {
+                self.jump(end);
+                next.into_iter().for_each(|next| self.place(next));
+                Ok(end)
+            }
+            _ => Err(self.unmatched(line.origin, "IF ... THEN")),
+        }
+    }
+
+    fn unmatched(&mut self, origin: Origin, wanted: &str) -> Reported {
+        let inner = self.body.flow.open.last().and_then(|block| self.report.place(self.lines()[block.at].origin));
+        let error = Diagnostic::error(format!("this has no {wanted} to go with")).also(inner, "this is the block that it is in");
+        if self.scope.unit.is_damaged { Reported } else { self.report.add(origin, error) }
+    }
+
+    /// Those that end at this line.
+    fn end_loops(&mut self, line: &Line) -> Outcome<()> {
+        let (number, is_end_do) = (line.label.map(|label| label.number), matches!(line.statement, Statement::EndDo));
+        let ends_here = |block: &Block, is_first: bool| match &block.kind {
+            BlockKind::Do(Some(label), _) => Some(label.number) == number,
+            kind => is_first && is_end_do && matches!(kind, BlockKind::Do(..)),
+        };
+        let mut ended = 0;
+        while let Some(Block { at, kind: BlockKind::Do(_, looping) }) = self.body.flow.open.pop_if(|block| ends_here(block, ended == 0)) {
+            let is_idle = is_end_do || matches!(line.statement, Statement::Continue);
+            self.end_loop(looping, Some(self.report.line(if is_idle { line.origin } else { self.lines()[at].origin })));
+            ended += 1;
+        }
+        if let Some(at) = self.body.flow.open.iter().position(|block| ends_here(block, false)) {
+            let error = self.misplaced(line.origin, "a DO loop ends here, and a block that began inside it has not ended");
+            self.body.flow.open.remove(at);
+            return Err(error);
+        }
+        if is_end_do && ended == 0 { Err(self.unmatched(line.origin, "DO")) } else { Ok(()) }
+    }
+
+    fn line(&mut self, at: usize, line: &Line) -> Outcome<()> {
+        let statement = &line.statement;
+        let end = matches!(statement, Statement::ElseIf(_) | Statement::Else | Statement::EndIf).then(|| self.end_branch(line));
+        if let (Statement::EndIf, Some(Ok(end))) = (statement, end) {
+            self.place(end);
+        }
+        self.pass_label(at);
+        if !matches!(statement, Statement::Else | Statement::EndIf | Statement::EndDo | Statement::Continue) {
+            if let Statement::Do(label, how) = statement {
+                let (looping, outcome) = self.begin_do(how, *label, self.report.line(line.origin));
+                self.body.flow.open.push(Block { at, kind: BlockKind::Do(*label, looping) });
+                return outcome;
+            }
+            self.statement(self.report.line(line.origin));
+        }
+        let end = end.transpose()?;
+        match statement {
+            Statement::IfThen(condition) | Statement::ElseIf(condition) => {
+                let (next, end) = (self.mark(), end.unwrap_or_else(|| self.mark()));
+                self.body.flow.open.push(Block { at, kind: BlockKind::If(Some(next), end) });
+                self.test(condition, false, next)
+            }
+            Statement::Else => Ok(self.body.flow.open.extend(end.map(|end| Block { at, kind: BlockKind::If(None, end) }))),
+            _ => self.simple(statement, line.origin),
+        }
+    }
+
+    /// `entry` is the place among the lines at which the routine begins, if that is not the first.
+    pub(super) fn statements(&mut self, entry: Option<usize>) {
+        let start = self.mark();
+        entry.into_iter().for_each(|_| self.jump(start));
+        for (at, line) in self.lines().iter().enumerate() {
+            if entry == Some(at) {
+                self.place(start);
+            }
+            if let (Statement::Entry(_), [.., _]) = (&line.statement, &self.body.flow.open[..]) {
+                self.misplaced(line.origin, "an ENTRY cannot be inside a DO loop or an IF block");
+            } else if at >= self.scope.body && line.statement.is_executable() {
+                _ = self.deeper(line.origin, |this| this.line(at, line));
+                _ = self.end_loops(line);
+            }
+        }
+        for Block { at, kind } in std::mem::take(&mut self.body.flow.open) {
+            let wanted = match kind {
+                BlockKind::If(..) => "END IF".to_owned(),
+                BlockKind::Do(label, _) => label.map_or("END DO".to_owned(), |it| format!("statement with the label {}", it.number)),
+            };
+            self.misplaced(self.lines()[at].origin, format!("this has no {wanted} after it"));
+        }
+        for (label, blocks) in std::mem::take(&mut self.body.flow.jumps) {
+            if self.body.flow.labels[&label.number].block.is_some_and(|block| !blocks.contains(&block)) && !self.scope.unit.is_damaged {
+                self.report.warn(label.origin, format!("the label {} is inside a block that this is outside of", label.number));
+            }
+        }
+    }
+}
