@@ -58,9 +58,10 @@ fn folder_with(source: &str, plant: &str) -> tempfile::TempDir {
     std::fs::write(folder.path().join("main.casl"), source).unwrap();
     std::fs::write(folder.path().join("net.ic"), NET).unwrap();
     std::fs::write(folder.path().join("tasks.bas"), TASKS).unwrap();
+    std::fs::write(folder.path().join("scan.f"), SCAN).unwrap();
     std::fs::write(
         folder.path().join("plant.toml"),
-        format!("modules = ['main.casl', 'net.ic', 'tasks.bas']\nstart = ['1 MAIN', '90000 METER']\n{plant}"),
+        format!("modules = ['main.casl', 'net.ic', 'tasks.bas', 'scan.f']\nstart = ['1 MAIN', '90000 METER', '91000 BOSS']\n{plant}"),
     )
     .unwrap();
     folder
@@ -72,7 +73,11 @@ V = { kind = 'valve' }
 L = { kind = 'analog', limits = [-1, 1e9], sim = { rate = { V = 5 } } }
 OUT = { kind = 'analog' }
 T = { kind = 'analog', smoothing = '1s', sim = { follows = { OUT = 100 }, lag = '1s' } }
-TIC = { kind = 'loop', measurement = 'T', output = 'OUT', setpoint = 50, integral = 1, auto = true }";
+TIC = { kind = 'loop', measurement = 'T', output = 'OUT', setpoint = 50, integral = 1, auto = true }
+LAMP = { kind = 'digital' }
+[ports]
+1 = 'T'
+2 = 'LAMP'";
 
 const NET: &str = "
 %{ int recent[4]; int next(int n) { return (n + 1) % 4; } %}
@@ -103,6 +108,28 @@ const TASKS: &str = "
 240   PRINT N$; V(1)
 250   SIGNAL DONE
 260 END PARACT";
+
+const SCAN: &str = "
+      PROGRAM BOSS
+      INTEGER ID(8), T(8)
+      DATA T /1, 7*0/
+      CALL TASKID('SCAN', 5, ID)
+      CALL CREATE(ID, M)
+      CALL PRESEM(1, 0, M)
+      CALL CYCL(ID, T, M)
+   10 CALL HOLD(3, M)
+      CALL WAITS(1, 1, M)
+      CALL DOMW(1, 2, 1, 1, M)
+      GO TO 10
+      END
+      SUBROUTINE SCAN
+      CALL LOCK(1, M)
+      CALL AIRDW(1, 1, K, M)
+      WRITE (6, 10) K, SQRT(K + 2.), 'ok'
+   10 FORMAT (I6, F8.3, 1X, A)
+      CALL POST(3, M)
+      CALL SIGNAL(1, 1, M)
+      END";
 
 const BUSY: &str = r#"
 PLISTDEF

@@ -49,7 +49,10 @@ impl Layout {
     }
 
     /// From the order in which subscripts are written to that in which the slowest comes first, and back.
-    fn ordered<T>(&self, each: impl DoubleEndedIterator<Item = T> + Clone) -> impl DoubleEndedIterator<Item = T> + Clone {
+    fn ordered<T>(
+        &self,
+        each: impl DoubleEndedIterator<Item = T> + Clone,
+    ) -> impl DoubleEndedIterator<Item = T> + Clone {
         let turned = self.association.first_fastest;
         each.clone().filter(move |_| !turned).chain(each.rev().filter(move |_| turned))
     }
@@ -106,6 +109,8 @@ impl Layout {
             let mut each = it.ordered(it.dimensions.iter().copied());
             (each.next().map_or(1, |it| it.low), each.collect::<Vec<Dimension>>())
         };
-        self.meaning == other.meaning && self.association.overlay == other.association.overlay && parts(self) == parts(other)
+        self.meaning == other.meaning
+            && self.association.overlay == other.association.overlay
+            && parts(self) == parts(other)
     }
 }

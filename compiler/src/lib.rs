@@ -37,8 +37,12 @@ impl Language {
     /// The language that a file name's extension stands for.
     pub fn of(file_name: &str) -> Option<Language> {
         let (_, extension) = file_name.rsplit_once('.')?;
-        let all = [("casl", Language::Casl), ("ic", Language::ImmediateC), ("bas", Language::Basic)];
-        let all = all.into_iter().chain(["f", "for", "f77"].map(|own| (own, Language::Fortran)));
+        let all = [
+            ("casl", Language::Casl),
+            ("ic", Language::ImmediateC),
+            ("bas", Language::Basic),
+            ("f", Language::Fortran),
+        ];
         all.into_iter().find(|(own, _)| extension.eq_ignore_ascii_case(own)).map(|(_, language)| language)
     }
 }

@@ -110,7 +110,8 @@ impl Linker<'_> {
             Wanted::Station { .. } => self.stations.station(importer, name, wanted, routes),
             Wanted::Sequence if self.program.sequences.contains_key(name) => Ok(None),
             Wanted::Sequence => {
-                let error = Diagnostic::error(format!("{importer} passes the procedure {name}, which no module defines"));
+                let error =
+                    Diagnostic::error(format!("{importer} passes the procedure {name}, which no module defines"));
                 Err(error.suggest(name, self.program.sequences.keys()).into())
             }
             Wanted::Task => {

@@ -34,18 +34,30 @@ pub(crate) fn lost_by_move(request: &Request, old: &Version, new: &Version) -> O
 impl<L: Live> Planner<'_, L> {
     /// Says whether its layout changes.
     pub(crate) fn check_overlay(&mut self, old: &Declared<'_>, plist: &str, field: &SharedField<'_>) -> bool {
-        let before = old.plists.get(plist).filter(|_| field.layout().association.first_fastest).map_or(&[][..], |it| &it.fields);
-        let Some(was) = overlaid_otherwise(before.iter().map(|it| (it.name, it.layout())), field.name, field.layout()) else { return false };
+        let before =
+            old.plists.get(plist).filter(|_| field.layout().association.first_fastest).map_or(&[][..], |it| &it.fields);
+        let Some(was) = overlaid_otherwise(before.iter().map(|it| (it.name, it.layout())), field.name, field.layout())
+        else {
+            return false;
+        };
         let what = format!("the EQUIVALENCE or COMMON layout of {plist}.{} would change", field.name);
         let refusal = match self.request {
             Request { rolling_back: true, .. } => None,
-            Request { trial: true, .. } => Some((format!("{what}, which a trial could not undo"), "load this without --trial")),
-            Request { data, .. } => (*data != DataMode::Reset).then(|| (format!("{what}, so its values cannot be kept"), RESET)),
+            Request { trial: true, .. } => {
+                Some((format!("{what}, which a trial could not undo"), "load this without --trial"))
+            }
+            Request { data, .. } => {
+                (*data != DataMode::Reset).then(|| (format!("{what}, so its values cannot be kept"), RESET))
+            }
         };
         let place = field.by[0].loaded.field_place(plist, field.name);
         self.found.0.extend(refusal.map(|(message, hint)| Diagnostic::error(message).at(place).hint(hint)));
-        let in_use = self.program.live_versions().filter(|(id, it)| it.old && self.users.get(id.index()).is_some_and(|&users| users > 0));
-        let users = in_use.filter(|(_, it)| it.sequence.code.fields.iter().any(|used| used.plist == plist && used.name == was));
+        let in_use = self
+            .program
+            .live_versions()
+            .filter(|(id, it)| it.old && self.users.get(id.index()).is_some_and(|&users| users > 0));
+        let users =
+            in_use.filter(|(_, it)| it.sequence.code.fields.iter().any(|used| used.plist == plist && used.name == was));
         self.plan.warnings.extend(users.map(|(_, it)| {
             format!("the old {} goes on using {plist}.{was} in its old layout, until its call moves or ends", it.name())
         }));

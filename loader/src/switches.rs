@@ -91,7 +91,9 @@ impl<L: Live> Planner<'_, L> {
             if version.switch.as_deref() != found.as_ref().map(|(_, switch)| switch) {
                 self.redirected.extend(in_use.then_some(id));
                 let moving = newest.filter(|_| in_use && found.is_some());
-                self.found.0.extend(moving.and_then(|(_, newest)| crate::overlays::lost_by_move(self.request, version, newest)));
+                self.found.0.extend(
+                    moving.and_then(|(_, newest)| crate::overlays::lost_by_move(self.request, version, newest)),
+                );
             }
             self.next.rules.extend(found.as_ref().map(|&(rule, _)| (id, rule.clone())));
             let switch = found.map(|(_, switch)| Arc::new(switch));

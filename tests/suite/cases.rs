@@ -16,7 +16,7 @@ use tactus_controller::{Disk, Optimise, read_module};
 
 use crate::support::{Folder, repository};
 
-const SOURCES: [&str; 5] = ["main.casl", "main.ic", "net.ic", "main.bas", "dose.bas"];
+const SOURCES: [&str; 6] = ["main.casl", "main.ic", "net.ic", "main.bas", "dose.bas", "main.f"];
 
 pub struct Case {
     pub path: PathBuf,
@@ -45,7 +45,7 @@ impl Case {
         // A fixture's name says what its module is, unless that is CASL.
         let name = path.file_name().unwrap().to_str().unwrap();
         let is_casl = modules[0] == "main.casl"
-            || (modules == ["main.tmod"] && !["net-", "basic-"].iter().any(|it| name.starts_with(it)));
+            || (modules == ["main.tmod"] && !["net-", "basic-", "fortran-"].iter().any(|it| name.starts_with(it)));
         let start = if is_casl { "'1 MAIN'" } else { "" };
         let plant = format!("heartbeat = '1s'\nmodules = {modules:?}\nstart = [{start}]\n{tags}");
         files.entry("plant.toml".to_owned()).or_insert(plant);
@@ -116,6 +116,11 @@ fn casl() {
 }
 
 #[test]
+fn fortran() {
+    run("fortran");
+}
+
+#[test]
 fn immediate_c() {
     run("ic");
 }
@@ -139,8 +144,9 @@ fn every_module_format_still_runs() {
 #[test]
 fn the_cases_have_every_opcode() {
     let mut missing: BTreeSet<&str> = Opcode::ALL.iter().map(|opcode| opcode.spec().name).collect();
-    for case in
-        cases(&["basic", "beat", "casl", "ic", "plant"]).iter().filter(|case| !case.files.contains_key("errors"))
+    for case in cases(&["basic", "beat", "casl", "fortran", "ic", "plant"])
+        .iter()
+        .filter(|case| !case.files.contains_key("errors"))
     {
         let folder = case.unpack();
         for path in SOURCES.iter().map(|name| folder.path(name)).filter(|path| path.exists()) {
@@ -173,6 +179,7 @@ fn the_samples_pass_their_own_scenarios_the_same_each_time() {
         ("reactor", "Batch report: gloss enamel from R1"),
         ("dosing", "cycle 2 is done"),
         ("conveyor", "a tin of 951 g is light"),
+        ("rig", "TRIP AT"),
         ("logger", "00:00:12 door -20.0 -21.0"),
     ] {
         let sample = repository().join("samples").join(name);

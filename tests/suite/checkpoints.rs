@@ -89,7 +89,7 @@ fn plists_in<'a>(texts: impl Iterator<Item = &'a String>) -> impl Iterator<Item 
 #[test]
 fn every_case_has_the_same_future_after_restarts() {
     let mut played = 0;
-    for case in cases(&["basic", "beat", "casl", "ic", "plant", "replace"]) {
+    for case in cases(&["basic", "beat", "casl", "fortran", "ic", "plant", "replace"]) {
         let folder = case.unpack();
         if let Some(mut twins) = Twins::new(folder.path("").to_str().unwrap(), plists_in(case.files.values())) {
             twins.play(case.files.get("scenario").map_or("beat 8", String::as_str), 10);

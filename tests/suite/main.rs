@@ -5,6 +5,7 @@ mod checkpoints;
 mod command_line;
 mod diagnostics;
 mod feed;
+mod fortran;
 mod generated;
 mod ic;
 mod interop;

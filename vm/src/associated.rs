@@ -20,9 +20,14 @@ impl Value {
 impl Table {
     /// The field that holds a variable, and that variable as a field of its own with the place of its first item.
     pub fn variable(&self, name: &str) -> Option<(&FieldEntry, FieldEntry, u32)> {
-        let field = self.field(name).or_else(|| self.fields.iter().find(|it| it.layout.association.member(name).is_some()))?;
+        let field =
+            self.field(name).or_else(|| self.fields.iter().find(|it| it.layout.association.member(name).is_some()))?;
         Some(match field.layout.association.member(name) {
-            Some(it) => (field, FieldEntry { name: it.name.clone(), shape: it.shape, column: field.column, layout: it.layout() }, it.start),
+            Some(it) => (
+                field,
+                FieldEntry { name: it.name.clone(), shape: it.shape, column: field.column, layout: it.layout() },
+                it.start,
+            ),
             None => (field, field.clone(), 0),
         })
     }
@@ -30,11 +35,19 @@ impl Table {
 
 impl Machine {
     /// Among the members of a call's variables, and in the block that has its sequence's name.
-    pub(crate) fn find_associated(&self, job: &Job, level: usize, name: &str, subscripts: &[i64]) -> Option<Result<(Items, u32, Type), Fault>> {
+    pub(crate) fn find_associated(
+        &self,
+        job: &Job,
+        level: usize,
+        name: &str,
+        subscripts: &[i64],
+    ) -> Option<Result<(Items, u32, Type), Fault>> {
         let (frame, version) = (job.frame(level), self.program.version(job.frame(level).version));
         let placed = |items: Items, start: u32, shape: Shape, layout: &Layout| {
             let why = || match shape.len {
-                Some(_) => format!("{name} is an array of {}: give a subscript from {}", shape.ty, layout.bounds(shape)),
+                Some(_) => {
+                    format!("{name} is an array of {}: give a subscript from {}", shape.ty, layout.bounds(shape))
+                }
                 None => format!("{name} is a single {}, and takes no subscript", shape.ty),
             };
             let place = layout.item(shape, subscripts).ok_or_else(|| Fault::new(ErrorCode::Subscript, why()));
@@ -48,8 +61,10 @@ impl Machine {
             }
         }
         let block = self.program.table(version.name())?;
-        let (field, variable, start) = block.variable(name).filter(|(field, ..)| field.layout.association.first_fastest)?;
-        let items = Items::Field(Cell { column: field.column, row: block.declared_row(1)?, index: 0 }, field.shape.items());
+        let (field, variable, start) =
+            block.variable(name).filter(|(field, ..)| field.layout.association.first_fastest)?;
+        let items =
+            Items::Field(Cell { column: field.column, row: block.declared_row(1)?, index: 0 }, field.shape.items());
         placed(items, start, variable.shape, &variable.layout)
     }
 }

@@ -40,13 +40,23 @@ pub enum Work {
     /// With its note. Gives 1 if it existed.
     Delete,
     /// Make it end with a whole line, so many lines after a place.
-    Cut { place: u64, lines: u32 },
+    Cut {
+        place: u64,
+        lines: u32,
+    },
     /// Some whole lines that end at this place, and the place where they begin.
     ReadBack(u64),
     /// Its bytes as they are.
-    Take { place: u64, length: u64 },
+    Take {
+        place: u64,
+        length: u64,
+    },
     /// Write over what is there. Any gap before it is filled with blank lines of this width.
-    Place { place: u64, width: u32, lines: Text },
+    Place {
+        place: u64,
+        width: u32,
+        lines: Text,
+    },
 }
 
 impl Work {

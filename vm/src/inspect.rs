@@ -270,7 +270,9 @@ impl Machine {
         if let Some((Variable { kind, layout, .. }, shape, items)) = all.find(|(it, ..)| it.shown_name() == Some(name))
         {
             let problem = match (shape, kind) {
-                (Some(shape), _) if let Some(place) = layout.item(shape, subscripts) => return Ok((items, place, shape.ty)),
+                (Some(shape), _) if let Some(place) = layout.item(shape, subscripts) => {
+                    return Ok((items, place, shape.ty));
+                }
                 (Some(shape @ Shape { len: Some(_), .. }), _) => {
                     format!("{name} is an array of {}: give a subscript from {}", shape.ty, layout.bounds(shape))
                 }

@@ -46,7 +46,14 @@ impl Machine {
     }
 
     /// The bits of `mask` take those of `value`, and a pulse on them is over. With `until`, a new one begins.
-    pub(crate) fn drive_bits(&mut self, output: Output, value: i32, mask: i32, until: Option<Millis>, trial: bool) -> Result<(), Fault> {
+    pub(crate) fn drive_bits(
+        &mut self,
+        output: Output,
+        value: i32,
+        mask: i32,
+        until: Option<Millis>,
+        trial: bool,
+    ) -> Result<(), Fault> {
         self.put_bits(output, value, mask, trial)?;
         if !trial {
             let pulses = &mut self.executive.pulses;

@@ -46,7 +46,9 @@ pub(super) fn check(code: &Code, pc: usize, op: &Op) -> Checked {
         Op::CallNamed { with, .. } => {
             require(with.iter().all(|arg| matches!(arg, Arg::Var(_))), "its arguments are not all variables")
         }
-        Op::Convey { line, .. } | Op::Conclude { line, .. } => require(check.span(*line)? == Type::Text, "it wants a text"),
+        Op::Convey { line, .. } | Op::Conclude { line, .. } => {
+            require(check.span(*line)? == Type::Text, "it wants a text")
+        }
         Op::Write { priority, .. } => require(*priority <= 9, "there is no such priority"),
         _ => Ok(()),
     }

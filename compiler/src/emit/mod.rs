@@ -198,7 +198,9 @@ impl Emitter {
                 },
                 Input::To(mark) => Operand::Index(mark.0),
                 Input::Raw(operand) => operand.clone(),
-                Input::Call(callee, _) if operands.len() + 1 == kinds.len() => Operand::Index(self.callees.index(callee)),
+                Input::Call(callee, _) if operands.len() + 1 == kinds.len() => {
+                    Operand::Index(self.callees.index(callee))
+                }
                 Input::Call(callee, arguments) => {
                     operands.push(Operand::Index(self.callees.index(callee)));
                     let arguments = arguments.iter().map(|argument| match argument {

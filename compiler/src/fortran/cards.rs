@@ -125,7 +125,10 @@ impl Reader<'_> {
             if !digits.is_empty() && (number.is_none() || continues) {
                 let (message, hint) = match number {
                     Some(_) => ("a continuation line has no label", "column 6 is blank on a statement's first line"),
-                    None => ("columns 1 to 5 are for a label, from 1 to 99999", "a statement begins in column 7, or after a tab"),
+                    None => (
+                        "columns 1 to 5 are for a label, from 1 to 99999",
+                        "a statement begins in column 7, or after a tab",
+                    ),
                 };
                 self.report.error_with(origin(0, label.len()), message, hint);
                 self.report.incomplete = true;
@@ -160,7 +163,8 @@ impl Reader<'_> {
             statement.push(next.map_or(' ', |(_, c)| c), last);
         }
         let rest = chars.as_str().split('!').next().unwrap_or("").trim_end();
-        let is_number = rest.is_empty() || (rest.len() == 8 && rest.chars().all(|c| c.is_ascii_alphanumeric() || c == ' '));
+        let is_number =
+            rest.is_empty() || (rest.len() == 8 && rest.chars().all(|c| c.is_ascii_alphanumeric() || c == ' '));
         (!is_number).then(|| chars.offset())
     }
 

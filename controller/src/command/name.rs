@@ -144,7 +144,8 @@ impl Target {
         let (head, rest) = (&parts[0], &parts[1..]);
         let tag = names.tags.find(&head.name).filter(|_| head.subscripts.is_empty());
         let plist = find_plist(names, &head.name).ok();
-        let has_field = plist.is_some_and(|table| rest.first().is_some_and(|field| table.variable(&field.name).is_some()));
+        let has_field =
+            plist.is_some_and(|table| rest.first().is_some_and(|field| table.variable(&field.name).is_some()));
         match (head.name.as_str(), head.index()?, plist, tag) {
             ("JOB", Some(number), ..) if !has_field => of_job(job_number(&number.to_string())?, rest),
             ("EVENT", Some(number), None, _) => {

@@ -199,7 +199,9 @@ impl Folder {
                 Work::Cut { place, lines } => self.cut(&name, place, lines).map(|()| Default::default()),
                 Work::ReadBack(place) => self.read_back(&name, place),
                 Work::Take { place, length } => self.take(&name, place, length).map(|text| (text, 0)),
-                Work::Place { place, width, lines } => self.place(&name, place, width, &lines).map(|()| Default::default()),
+                Work::Place { place, width, lines } => {
+                    self.place(&name, place, width, &lines).map(|()| Default::default())
+                }
             };
             outcome.map(|(lines, next)| (lines.as_str().into(), next)).map_err(|why| reason(&why).as_str().into())
         };

@@ -47,18 +47,31 @@ pub(super) fn read(entries: Vec<Entry>, tags: &[TagDefinition], found: &mut Diag
             let error = match kinds.get(&tag_key(name)).map(|kind| matches!(kind, TagKind::Digital | TagKind::Valve)) {
                 // A net declares such a tag by its use.
                 None if Address::of(&name.to_ascii_uppercase()).is_some() => continue,
-                None => Diagnostic::error(format!("the plant has no tag `{name}`")).suggest(name, tags.iter().map(|it| &it.spec.name)),
-                Some(false) if named.len() > 1 => Diagnostic::error(format!("{name} is not digital, so it cannot be one bit of a port")),
-                Some(true) if scale.is_some() => Diagnostic::error(format!("{name} is not analog, so its port has no scale")),
+                None => Diagnostic::error(format!("the plant has no tag `{name}`"))
+                    .suggest(name, tags.iter().map(|it| &it.spec.name)),
+                Some(false) if named.len() > 1 => {
+                    Diagnostic::error(format!("{name} is not digital, so it cannot be one bit of a port"))
+                }
+                Some(true) if scale.is_some() => {
+                    Diagnostic::error(format!("{name} is not analog, so its port has no scale"))
+                }
                 Some(_) => continue,
             };
             found.push(error.at(place.clone()));
         }
-        let port = Port { tags: named.iter().map(|(name, _)| tag_key(name)).collect(), attribute, scale: scale.unwrap_or(1.0) };
+        let port = Port {
+            tags: named.iter().map(|(name, _)| tag_key(name)).collect(),
+            attribute,
+            scale: scale.unwrap_or(1.0),
+        };
         match key.parse().map(|number| ports.insert(number, port)) {
             Ok(None) => {}
             Ok(Some(_)) => found.push(Diagnostic::error(format!("port {key} is there twice")).at(place)),
-            Err(_) => found.push(Diagnostic::error(format!("`{key}` is not a port's number")).at(place).hint("write it as in `1 = \"TT-101\"`")),
+            Err(_) => found.push(
+                Diagnostic::error(format!("`{key}` is not a port's number"))
+                    .at(place)
+                    .hint("write it as in `1 = \"TT-101\"`"),
+            ),
         }
     }
     ports

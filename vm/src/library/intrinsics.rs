@@ -64,7 +64,9 @@ impl Call<'_> {
                 (0, ..0) => return Err(Exception::ZeroToNegativePower.into()),
                 (base, exponent) => whole_power(base, exponent).ok_or_else(Fault::overflow)?,
             },
-            LogicalShift | ArithmeticShift | CircularShift => shifted(function, self.int(0)?, self.within(1, -32..=32)?),
+            LogicalShift | ArithmeticShift | CircularShift => {
+                shifted(function, self.int(0)?, self.within(1, -32..=32)?)
+            }
             Bit => 1 << self.within(0, 0..=31)?,
             // Gives the length of the characters from the first to the last, among so many.
             Substring => match (self.int(0)?, self.int(1)?, self.int(2)?) {

@@ -21,8 +21,11 @@ impl Transfer {
             Item::Double(number) => self.bytes.extend(number.to_le_bytes()),
             Item::Characters(text) => {
                 for character in text.chars() {
-                    let why = || format!("an unformatted record has a byte for each character, and none for {character}");
-                    self.bytes.push(u8::try_from(character).map_err(|_| Fault::raised(Exception::ItemAndFormat as i32, why()))?);
+                    let why =
+                        || format!("an unformatted record has a byte for each character, and none for {character}");
+                    self.bytes.push(
+                        u8::try_from(character).map_err(|_| Fault::raised(Exception::ItemAndFormat as i32, why()))?,
+                    );
                 }
             }
         }

@@ -29,7 +29,10 @@ pub(super) struct Cursor {
 
 fn wrong(text: &str, (at, why): Mistake) -> Fault {
     let column = text.get(..at).map_or(at, |before| before.chars().count()) + 1;
-    Fault::raised(Exception::BadFormat as i32, format!("character {column} of the format {:.60}: {why}", text.trim_end()))
+    Fault::raised(
+        Exception::BadFormat as i32,
+        format!("character {column} of the format {:.60}: {why}", text.trim_end()),
+    )
 }
 
 impl Cursor {
@@ -102,7 +105,9 @@ impl Transfer {
                         cursor.at = cursor.again;
                         self.next_record()?;
                     }
-                    None => return Err(wrong(&text, (start, "there are items left, and no descriptor for them")).into()),
+                    None => {
+                        return Err(wrong(&text, (start, "there are items left, and no descriptor for them")).into());
+                    }
                 },
                 Edit::Data(times, field) => cursor.repeated = (Some(field), times),
                 Edit::Slash(times) => cursor.repeated = (None, times),

@@ -10,7 +10,10 @@ use super::{Item, Transfer};
 use crate::Fault;
 
 pub(super) fn misfit(field: Field, datum: Datum) -> Fault {
-    Fault::raised(Exception::ItemAndFormat as i32, format!("the edit descriptor {} is not for an item that is {datum}", field.letter))
+    Fault::raised(
+        Exception::ItemAndFormat as i32,
+        format!("the edit descriptor {} is not for an item that is {datum}", field.letter),
+    )
 }
 
 /// Right-aligns `text` in `width`, or fills that with stars. A width of 0 is as much as it needs.
@@ -44,7 +47,9 @@ impl Transfer {
     /// The zero before the point is there only if there is room.
     fn fit(&mut self, width: usize) {
         let start = usize::from(self.field.starts_with(['-', '+']));
-        if self.field[start..].starts_with('.') && (self.field.len() < width || width == 0 || self.field.len() == start + 1) {
+        if self.field[start..].starts_with('.')
+            && (self.field.len() < width || width == 0 || self.field.len() == start + 1)
+        {
             self.field.insert(start, '0');
         }
         align(&mut self.field, width);
@@ -75,9 +80,12 @@ impl Transfer {
         self.sign(number < 0.0);
         let (whole, fraction) = self.digits.split_at(scale.max(0) as usize);
         _ = write!(self.field, "{whole}.{:0>zeros$}{fraction}", "", zeros = (-scale).max(0) as usize);
-        let (letter, needed) = (if field.letter == 'D' { 'D' } else { 'E' }, power.unsigned_abs().checked_ilog10().unwrap_or(0) + 1);
+        let (letter, needed) =
+            (if field.letter == 'D' { 'D' } else { 'E' }, power.unsigned_abs().checked_ilog10().unwrap_or(0) + 1);
         _ = match field.exponent.map(u32::from) {
-            Some(digits) if needed <= digits => write!(self.field, "{letter}{power:+0size$}", size = digits as usize + 1),
+            Some(digits) if needed <= digits => {
+                write!(self.field, "{letter}{power:+0size$}", size = digits as usize + 1)
+            }
             None if needed <= 2 => write!(self.field, "{letter}{power:+03}"),
             None if needed == 3 => write!(self.field, "{power:+04}"),
             _ => write!(self.field, "{:*>width$}", ""),
@@ -88,9 +96,12 @@ impl Transfer {
 
     /// As F if the number is from 0.1 up to what its digits can show, and otherwise not at all. Says whether it was.
     pub(super) fn general(&mut self, number: f64, field: Field) -> bool {
-        let (digits, blanks) = (usize::from(field.digits.unwrap_or(0)), field.exponent.map_or(4, |it| usize::from(it) + 2));
+        let (digits, blanks) =
+            (usize::from(field.digits.unwrap_or(0)), field.exponent.map_or(4, |it| usize::from(it) + 2));
         let power = if number == 0.0 { 1 } else { self.significant(number, digits) };
-        let Some(decimals) = usize::try_from(power).ok().and_then(|power| digits.checked_sub(power)) else { return false };
+        let Some(decimals) = usize::try_from(power).ok().and_then(|power| digits.checked_sub(power)) else {
+            return false;
+        };
         self.fixed(number, 0, decimals, 0);
         let (width, start) = (usize::from(field.width), usize::from(self.field.starts_with(['-', '+'])));
         self.field.extend(repeat_n(' ', blanks));
@@ -102,7 +113,13 @@ impl Transfer {
     }
 
     pub(super) fn not_finite(&mut self, number: f64, width: usize) {
-        self.field.push_str(if number.is_nan() { "NaN" } else if number < 0.0 { "-Inf" } else { "Inf" });
+        self.field.push_str(if number.is_nan() {
+            "NaN"
+        } else if number < 0.0 {
+            "-Inf"
+        } else {
+            "Inf"
+        });
         align(&mut self.field, width);
     }
 
@@ -138,7 +155,9 @@ impl Transfer {
             ('I' | 'B' | 'O' | 'Z' | 'G', Item::Whole(number)) => self.whole(number, field),
             ('F' | 'E' | 'D' | 'G', Item::Real(number) | Item::Part(number, _)) => self.real(number.into(), field)?,
             ('F' | 'E' | 'D' | 'G', Item::Double(number)) => self.real(number, field)?,
-            ('L' | 'G', Item::Logical(is_true)) => _ = write!(self.field, "{:>width$}", if is_true { 'T' } else { 'F' }),
+            ('L' | 'G', Item::Logical(is_true)) => {
+                _ = write!(self.field, "{:>width$}", if is_true { 'T' } else { 'F' })
+            }
             ('A', Item::Characters(text)) if width == 0 => self.field.push_str(text),
             ('A' | 'G', Item::Characters(text)) => _ = write!(self.field, "{text:>width$.width$}"),
             _ => return Err(misfit(field, item.datum())),

@@ -102,7 +102,8 @@ impl Transfer {
         self.listed.left = 1;
         if digits > 0 && rest.get(digits) == Some(&'*') {
             let count = String::from_iter(&rest[..digits]);
-            self.listed.left = count.parse().ok().filter(|&it| it > 0).ok_or_else(|| bad_input(&(count + "*"), datum))?;
+            self.listed.left =
+                count.parse().ok().filter(|&it| it > 0).ok_or_else(|| bad_input(&(count + "*"), datum))?;
             self.column += digits + 1;
         }
         let first = self.peek().filter(|&c| !is_separator(c));

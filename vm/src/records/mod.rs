@@ -64,10 +64,19 @@ pub(crate) enum Target {
     #[default]
     Operator,
     /// Records of `length` characters: those that are still to be read, or the room that is left for them.
-    Internal { text: Text, taken: usize, length: usize, room: usize },
+    Internal {
+        text: Text,
+        taken: usize,
+        length: usize,
+        room: usize,
+    },
     Sequential(UnitKey),
     /// `next` is the first record that has been neither read nor delivered. Each has `length` bytes.
-    Direct { unit: UnitKey, next: u32, length: usize },
+    Direct {
+        unit: UnitKey,
+        next: u32,
+        length: usize,
+    },
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -116,7 +125,8 @@ impl Transfer {
     /// As new, but for its memory.
     pub fn clear(&mut self) {
         const MOST_KEPT: usize = 4_096;
-        let Transfer { level, mut out, mut field, mut cursor, mut record, mut bytes, digits, .. } = std::mem::take(self);
+        let Transfer { level, mut out, mut field, mut cursor, mut record, mut bytes, digits, .. } =
+            std::mem::take(self);
         for text in [&mut out, &mut field] {
             text.clear();
             text.shrink_to(MOST_KEPT);
@@ -155,7 +165,8 @@ impl Transfer {
         let Target::Internal { text, taken, length, .. } = &mut self.target else { return Ok(()) };
         let text = text.clone();
         let rest = text.get(*taken..).filter(|rest| !rest.is_empty());
-        let rest = rest.ok_or_else(|| Fault::raised(Exception::EndOfFile as i32, "the internal file has no more records"))?;
+        let rest =
+            rest.ok_or_else(|| Fault::raised(Exception::EndOfFile as i32, "the internal file has no more records"))?;
         let line = &rest[..rest.char_indices().nth((*length).max(1)).map_or(rest.len(), |(at, _)| at)];
         *taken += line.len();
         self.supply(line)
@@ -185,7 +196,10 @@ impl Transfer {
     }
 
     fn too_long(most: usize) -> Fault {
-        Fault::raised(Exception::RecordLength as i32, format!("the record is too short for the list: its length is {most}"))
+        Fault::raised(
+            Exception::RecordLength as i32,
+            format!("the record is too short for the list: its length is {most}"),
+        )
     }
 
     fn next_record(&mut self) -> Result<(), Stop> {

@@ -11,14 +11,18 @@ use super::editing::misfit;
 use crate::{Fault, Text, Value};
 
 pub(super) fn bad_input(text: &str, datum: Datum) -> Fault {
-    Fault::raised(Exception::BadInput as i32, format!("the input `{:.40}` is not a value of the type {datum}", text.trim()))
+    Fault::raised(
+        Exception::BadInput as i32,
+        format!("the input `{:.40}` is not a value of the type {datum}", text.trim()),
+    )
 }
 
 /// `text` has no blanks. Without a point its last `decimals` digits are the fraction, and without an exponent it is
 /// divided by ten to the power `scale`.
 fn real(text: &str, decimals: u16, scale: i32, work: &mut String) -> Option<()> {
     let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
-    let (digits, rest) = unsigned.split_at(unsigned.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(unsigned.len()));
+    let (digits, rest) =
+        unsigned.split_at(unsigned.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(unsigned.len()));
     let power = match rest.strip_prefix(['E', 'D', 'e', 'd']).unwrap_or(rest) {
         _ if rest.is_empty() => -scale,
         "" | "+" | "-" => return None,
@@ -83,7 +87,17 @@ impl Transfer {
         self.column = self.column.saturating_add(comma.map_or(width, |comma| comma + 1));
         let zero = (self.cursor.blanks_are_zeros && datum != Datum::Logical).then_some('0');
         let is_blank = |c: &char| matches!(c, ' ' | '\t');
-        self.field.extend(given.iter().copied().skip_while(is_blank).filter_map(|c| if is_blank(&c) { zero } else { Some(c) }));
+        self.field.extend(
+            given.iter().copied().skip_while(is_blank).filter_map(|c| if is_blank(&c) { zero } else { Some(c) }),
+        );
+        // The blanks after a sign or an exponent's letter stand for a 0, as old decks have it.
+        if datum != Datum::Logical
+            && field.letter != 'Z'
+            && given.last().is_some_and(is_blank)
+            && self.field.ends_with(['+', '-', 'E', 'D'])
+        {
+            self.field.push('0');
+        }
         let value = value_of(&self.field, datum, field, self.cursor.scale, &mut self.digits);
         value.ok_or_else(|| bad_input(&String::from_iter(given), datum))
     }

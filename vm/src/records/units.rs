@@ -150,7 +150,13 @@ impl Machine {
             }
             _ => {
                 let ticket = units.ticket();
-                let errand = Errand { name: name.clone(), work: work.clone(), ticket, outcome: None, is_overtaken: (false, false) };
+                let errand = Errand {
+                    name: name.clone(),
+                    work: work.clone(),
+                    ticket,
+                    outcome: None,
+                    is_overtaken: (false, false),
+                };
                 self.overtake(name, &work);
                 self.files.units.errands.insert(job, errand);
                 self.files.ask_for_unit(job, ticket, name, work);
@@ -222,7 +228,8 @@ impl Machine {
         let Connection { name, window: Window { text, taken, next, .. }, .. } = self.connection(key)?;
         let (name, place) = (name.clone(), *next);
         if *taken >= text.len() {
-            let read = if place == END { Some(Default::default()) } else { self.errand(job, &name, Work::Read(place))? };
+            let read =
+                if place == END { Some(Default::default()) } else { self.errand(job, &name, Work::Read(place))? };
             let (Some((text, next)), window) = (read, &mut self.connection(key)?.window) else { return Ok(None) };
             if text.is_empty() {
                 window.is_past = true;
@@ -260,12 +267,22 @@ impl Machine {
     }
 
     /// Each record is a line of `width` bytes and its ending, and `first` counts from 1.
-    pub(crate) fn write_records(&mut self, job: JobNo, key: &UnitKey, first: u32, width: u32, lines: &str) -> Result<u32, Fault> {
+    pub(crate) fn write_records(
+        &mut self,
+        job: JobNo,
+        key: &UnitKey,
+        first: u32,
+        width: u32,
+        lines: &str,
+    ) -> Result<u32, Fault> {
         let (connection, size) = (self.connection(key)?, u64::from(width) + 1);
         let last = (u64::from(first) + lines.len() as u64 / size).saturating_sub(1);
         let most = connection.most_records.unwrap_or(i32::MAX as u32 - 1);
         if last > most.into() {
-            return Err(Fault::raised(Exception::NoSuchRecord as i32, format!("{} has room for {most} records", &*connection.name)));
+            return Err(Fault::raised(
+                Exception::NoSuchRecord as i32,
+                format!("{} has room for {most} records", &*connection.name),
+            ));
         }
         connection.last_record = last as u32;
         let place = u64::from(first.saturating_sub(1)) * size;
@@ -283,11 +300,14 @@ impl Machine {
         if found.is_none() {
             let work = Work::Take { place, length: (AHEAD / size).max(1) * size };
             let Some((text, _)) = self.errand(job, &name, work)? else { return Ok(None) };
-            let (read, is_fresh) = ((place, text), self.files.units.errands.get(&job).is_some_and(|it| !it.is_overtaken.0));
+            let (read, is_fresh) =
+                ((place, text), self.files.units.errands.get(&job).is_some_and(|it| !it.is_overtaken.0));
             found = record(&read);
             self.connection(key)?.ahead = if is_fresh { read } else { Default::default() };
         }
-        let missing = || Fault::raised(Exception::NoSuchRecord as i32, format!("{} has no record {number} of this length", &*name));
+        let missing = || {
+            Fault::raised(Exception::NoSuchRecord as i32, format!("{} has no record {number} of this length", &*name))
+        };
         let found = found.ok_or_else(missing)?;
         self.connection(key)?.last_record = number;
         Ok(Some(found))

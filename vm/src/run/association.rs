@@ -108,7 +108,8 @@ impl Run<'_> {
     fn call_named(&mut self, name: Arg, with: &[Arg], fuel: &mut i64) -> Result<(), Fault> {
         let name = self.read(name)?.into_text();
         let found = self.program.sequences.get(&*name).filter(|&&id| self.program.version(id).is_for_jobs());
-        let id = *found.ok_or_else(|| Fault::new(ErrorCode::Procedure, format!("no procedure {} is loaded", &*name)))?;
+        let id =
+            *found.ok_or_else(|| Fault::new(ErrorCode::Procedure, format!("no procedure {} is loaded", &*name)))?;
         let (own, callee) = (&self.version.sequence.code, &self.program.version(id).sequence);
         let fits = |(arg, parameter): (&Arg, &tactus_bytecode::Variable)| {
             let is_plain = matches!(parameter.kind, Kind::Reference(_) | Kind::Value(Shape { len: None, .. }));
@@ -116,7 +117,10 @@ impl Run<'_> {
         };
         if with.len() != callee.code.parameters as usize || !with.iter().zip(&callee.code.variables).all(fits) {
             let shown = name.rsplit('#').next().unwrap_or(&name);
-            return Err(Fault::new(ErrorCode::Type, format!("{shown} does not have the arguments or the type of this call")));
+            return Err(Fault::new(
+                ErrorCode::Type,
+                format!("{shown} does not have the arguments or the type of this call"),
+            ));
         }
         self.call_version(id, with, fuel)
     }
@@ -135,7 +139,10 @@ impl Run<'_> {
             Op::Truncate { to, from } => {
                 let number = self.double(from);
                 let whole = truncated(number);
-                self.set_int(to, whole.ok_or_else(|| too_large(format!("INT overflow: {} does not fit", Double(number))))?);
+                self.set_int(
+                    to,
+                    whole.ok_or_else(|| too_large(format!("INT overflow: {} does not fit", Double(number))))?,
+                );
             }
             Op::Locate { to, i, low, len } => self.locate(to, i, low, i64::from(low) + i64::from(len) - 1)?,
             Op::LocateIn { to, i, low, high } => self.locate(to, i, self.int(low), self.int(high).into())?,
@@ -152,7 +159,10 @@ impl Run<'_> {
                 self.set_characters(to, &self.read(from)?.into_text())?;
             }
             Op::NameOf { to, callee } => {
-                self.write(to, Value::Text(self.program.version(self.program.entries[callee.index()]).code.name.clone()))?;
+                self.write(
+                    to,
+                    Value::Text(self.program.version(self.program.entries[callee.index()]).code.name.clone()),
+                )?;
             }
             Op::CallNamed { name, ref with } => self.call_named(name, with, fuel)?,
             _ => unreachable!("{} is not an instruction for association", op.opcode().spec().name),

@@ -31,7 +31,12 @@ impl Run<'_> {
         self.call_version(self.program.entries[callee.index()], arguments, fuel)
     }
 
-    pub(super) fn call_version(&mut self, id: crate::VersionId, arguments: &[Arg], fuel: &mut i64) -> Result<(), Fault> {
+    pub(super) fn call_version(
+        &mut self,
+        id: crate::VersionId,
+        arguments: &[Arg],
+        fuel: &mut i64,
+    ) -> Result<(), Fault> {
         let (version, job) = (self.program.version(id), self.job());
         let items = job.top.end as usize + job.texts.len() + version.code.words.len() + version.code.texts.len();
         self.spend(fuel)?;

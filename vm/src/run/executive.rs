@@ -66,7 +66,8 @@ fn descriptor(name: &str, priority: i32) -> Option<[i32; 8]> {
     let (name, mut words) = (name.trim_matches(' ').as_bytes(), [0; 8]);
     (name.len() <= 6 * NAME_WORDS).then_some(())?;
     for (word, letters) in words[1..].iter_mut().zip(name.chunks(6)) {
-        let place = |letter: &u8| ALPHABET.iter().position(|it| *it == letter.to_ascii_uppercase()).filter(|&at| at > 0);
+        let place =
+            |letter: &u8| ALPHABET.iter().position(|it| *it == letter.to_ascii_uppercase()).filter(|&at| at > 0);
         *word = letters.iter().rev().try_fold(0, |word, letter| Some(word * ALPHABET.len() + place(letter)?))? as i32;
     }
     (words[0], words[7]) = (priority, check_word(&words[1..7]));
@@ -87,7 +88,11 @@ impl Run<'_> {
     /// Item `index`, from 0, of argument `n`.
     pub(super) fn argument(&self, with: &[Arg], n: usize, index: u32) -> Result<Value, Fault> {
         let items = self.items(*with.get(n).ok_or_else(|| Fault::new(ErrorCode::Type, "an argument is missing"))?);
-        if index < items.len() { self.get(items, index) } else { Err(Fault::subscript(i64::from(index) + 1, items.len())) }
+        if index < items.len() {
+            self.get(items, index)
+        } else {
+            Err(Fault::subscript(i64::from(index) + 1, items.len()))
+        }
     }
 
     pub(super) fn given_item(&self, with: &[Arg], n: usize, index: u32) -> Result<i32, Fault> {
@@ -102,7 +107,12 @@ impl Run<'_> {
     }
 
     /// Stores the first items of argument `n`: all of them, or none.
-    pub(super) fn give(&mut self, with: &[Arg], n: usize, values: impl IntoIterator<Item = Value, IntoIter: Clone>) -> Result<(), Fault> {
+    pub(super) fn give(
+        &mut self,
+        with: &[Arg],
+        n: usize,
+        values: impl IntoIterator<Item = Value, IntoIter: Clone>,
+    ) -> Result<(), Fault> {
         let values = values.into_iter();
         self.argument(with, n, values.clone().count().saturating_sub(1) as u32)?;
         (0..).zip(values).try_for_each(|(index, value)| self.put(self.items(with[n]), index, value))
@@ -110,7 +120,10 @@ impl Run<'_> {
 
     fn eight(&self, with: &[Arg], n: usize) -> Result<[i32; 8], Fault> {
         let mut words = [0; 8];
-        (0..8).rev().try_for_each(|at| self.given_item(with, n, at).map(|word| words[at as usize] = word)).map(|()| words)
+        (0..8)
+            .rev()
+            .try_for_each(|at| self.given_item(with, n, at).map(|word| words[at as usize] = word))
+            .map(|()| words)
     }
 
     fn mark(&self, with: &[Arg], n: usize) -> Served<i32> {
@@ -130,9 +143,13 @@ impl Run<'_> {
         }
         let mut start = days * Millis::DAY.0;
         if is_absolute {
-            let (today, or) = (self.today(), |given: i64, current: i16| if given == 0 { Some(current) } else { given.try_into().ok() });
+            let (today, or) = (
+                self.today(),
+                |given: i64, current: i16| if given == 0 { Some(current) } else { given.try_into().ok() },
+            );
             let small = |given: i64, current: i8| or(given, current.into()).and_then(|it| i8::try_from(it).ok());
-            let date = || Date::new(or(years, today.year())?, small(months, today.month())?, small(days, today.day())?).ok();
+            let date =
+                || Date::new(or(years, today.year())?, small(months, today.month())?, small(days, today.day())?).ok();
             let midnight = date().and_then(|date| Offset::UTC.to_timestamp(date.to_datetime(Time::midnight())).ok());
             start = midnight.ok_or(Rejection::Value)?.as_millisecond();
         }
@@ -167,7 +184,8 @@ impl Run<'_> {
         let ((name, priority), mode) = (self.created(with)?, self.given_whole(with, 1)?);
         let (kind @ 1..=3, digit @ 0..=5) = (mode / 10, mode % 10) else { return Err(Rejection::Value.into()) };
         let mark = (kind == 3 || digit >= 3).then(|| self.mark(with, 2)).transpose()?;
-        let (first, period) = (self.first_moment(with, 3, digit)?, (kind == 2).then(|| self.time(with, 4, false)).transpose()?);
+        let (first, period) =
+            (self.first_moment(with, 3, digit)?, (kind == 2).then(|| self.time(with, 4, false)).transpose()?);
         let overrun = (self.given_whole(with, 5)? != 0).then(|| self.mark(with, 5)).transpose()?;
         (period != Some(0)).then_some(()).ok_or(Rejection::Value)?;
         let job = self.machine.job_for_task(&name, self.me).or(Err(Rejection::NoRoom))?;
@@ -256,7 +274,8 @@ impl Run<'_> {
             }
             Create => {
                 let (name, priority) = self.described(with)?;
-                let (priority, created) = (u32::try_from(priority).or(Err(Rejection::Value))?, &mut self.machine.executive.created);
+                let (priority, created) =
+                    (u32::try_from(priority).or(Err(Rejection::Value))?, &mut self.machine.executive.created);
                 (!created.contains_key(&name)).then(|| created.insert(name, priority)).ok_or(Rejection::State)?;
             }
             Kill => {
@@ -274,7 +293,9 @@ impl Run<'_> {
             Post | Clear | Test | Mask | Unmask => self.on_eventmark(call, with)?,
             Lock | Unlock | TryLock => return self.on_resourcemark(call, with),
             Preset | Wait | Signal | Count => return self.on_semaphore(call, with),
-            AnalogInSequence | AnalogIn | AnalogOut | DigitalIn | Pulse | Latch => return self.serve_ports(call, with, fuel),
+            AnalogInSequence | AnalogIn | AnalogOut | DigitalIn | Pulse | Latch => {
+                return self.serve_ports(call, with, fuel);
+            }
             MakeFile | DeleteFile | OpenFile | CloseFile | ChangeAccess => {
                 let done = self.serve_file(call, with);
                 if let Ok(None) = done {

@@ -28,7 +28,8 @@ impl<'a> Run<'a> {
     fn sense_port(&self, port: &Port) -> Served<i32> {
         (0..port.tags.len()).try_fold(0, |word, n| {
             let ((tag, bit), plant) = (self.tags_of(port, n)?, &self.machine.plant);
-            let attribute = port.attribute.unwrap_or(if plant.tag(tag).is_switch() { Attribute::Opn } else { Attribute::Mve });
+            let attribute =
+                port.attribute.unwrap_or(if plant.tag(tag).is_switch() { Attribute::Opn } else { Attribute::Mve });
             plant.get(tag, attribute).or(Err(Rejection::State))?;
             (!plant.tag(tag).is_bad()).then_some(()).ok_or(Rejection::Device)?;
             Ok(match (plant.exactly(tag, attribute), bit) {
@@ -45,25 +46,32 @@ impl<'a> Run<'a> {
             let (value, mask) = bit.map_or((value, mask), |bit| (value >> bit & 1, -(mask >> bit & 1)));
             if mask != 0 {
                 let scale = if bit.is_some() { 1.0 } else { port.scale };
-                self.machine.drive_bits((tag, attribute, scale), value, mask, until, trial).or(Err(Rejection::State))?;
+                self.machine
+                    .drive_bits((tag, attribute, scale), value, mask, until, trial)
+                    .or(Err(Rejection::State))?;
             }
         }
         Ok(())
     }
 
     pub(super) fn serve_ports(&mut self, call: Service, with: &[Arg], fuel: &mut i64) -> Served<Flow> {
-        let count = u32::try_from(self.given_whole(with, 0)?).ok().filter(|&count| count > 0).ok_or(Rejection::Value)?;
+        let count =
+            u32::try_from(self.given_whole(with, 0)?).ok().filter(|&count| count > 0).ok_or(Rejection::Value)?;
         self.argument(with, 2, count - 1)?;
         *fuel -= i64::from(count);
         if let Service::AnalogInSequence | Service::AnalogIn | Service::DigitalIn = call {
             let mut values = std::mem::take(&mut self.machine.scratch.values);
-            let read = (0..count).try_for_each(|n| self.sense_port(self.port(call, with, n)?).map(|it| values.push(Value::Int(it))));
+            let read = (0..count)
+                .try_for_each(|n| self.sense_port(self.port(call, with, n)?).map(|it| values.push(Value::Int(it))));
             let done = read.and_then(|()| Ok(self.give(with, 2, values.iter().cloned())?));
             values.clear();
             self.machine.scratch.values = values;
             return done.map(|()| Flow::Go);
         }
-        let length = (call == Service::Pulse).then(|| self.given_whole(with, 3)).transpose()?.map(|counts| Millis(counts.into()));
+        let length = (call == Service::Pulse)
+            .then(|| self.given_whole(with, 3))
+            .transpose()?
+            .map(|counts| Millis(counts.into()));
         length.is_none_or(|length| length > Millis::ZERO).then_some(()).ok_or(Rejection::Value)?;
         let (until, mut is_bad) = (length.map(|length| self.machine.now.elapsed + length), false);
         for (trial, n) in [true, false].into_iter().flat_map(|trial| (0..count).map(move |n| (trial, n))) {
@@ -75,7 +83,8 @@ impl<'a> Run<'a> {
                 _ => (value, -1),
             };
             self.drive_port(port, value, mask, until, trial)?;
-            is_bad |= (0..port.tags.len()).any(|n| self.tags_of(port, n).is_ok_and(|(tag, _)| self.machine.plant.tag(tag).is_bad()));
+            is_bad |= (0..port.tags.len())
+                .any(|n| self.tags_of(port, n).is_ok_and(|(tag, _)| self.machine.plant.tag(tag).is_bad()));
         }
         match length {
             // The command stands, and goes out when the device is back: it may be the one that makes the plant safe.

@@ -47,15 +47,19 @@ impl Run<'_> {
     }
 
     fn aim(&mut self, transfer: &mut Transfer, medium: Medium, style: Styling, with: &[Arg]) -> Result<(), Fault> {
-        let &[unit, record, format] = with else { return Err(Fault::new(ErrorCode::Type, "a transfer takes three values")) };
+        let &[unit, record, format] = with else {
+            return Err(Fault::new(ErrorCode::Type, "a transfer takes three values"));
+        };
         let (record, format) = (self.whole(record)?, self.read(format)?.into_text());
         if medium == Medium::Internal {
-            let (text, room) = if transfer.reads { (self.read(unit)?.into_text(), 0) } else { (Text::default(), self.whole(unit)?) };
+            let (text, room) =
+                if transfer.reads { (self.read(unit)?.into_text(), 0) } else { (Text::default(), self.whole(unit)?) };
             let [length, room] = [record, room].map(|size| (size.max(0) as usize).min(limits::TEXT_BYTES));
             transfer.target = Target::Internal { text, taken: 0, length, room };
             return transfer.begin(style, format, false);
         }
-        let (number, is_direct, is_formatted) = (self.whole(unit)?, medium == Medium::Direct, style != Styling::Unformatted);
+        let (number, is_direct, is_formatted) =
+            (self.whole(unit)?, medium == Medium::Direct, style != Styling::Unformatted);
         let refusal = |why: &str| Err(Fault::raised(Exception::Connection as i32, format!("unit {number} {why}")));
         let Some(key) = self.unit_for_transfer(number)? else {
             return match (number == super::units::INPUT, transfer.reads) {
@@ -67,11 +71,17 @@ impl Run<'_> {
         };
         let it = self.machine.connection(&key)?;
         transfer.target = match (it.record_length, u32::try_from(record)) {
-            _ if it.access == Access::ProtectedRead && !transfer.reads => return refusal("is open for protected reading"),
-            _ if it.is_formatted == Some(!is_formatted) => return refusal(if is_formatted { "is unformatted" } else { "is formatted" }),
+            _ if it.access == Access::ProtectedRead && !transfer.reads => {
+                return refusal("is open for protected reading");
+            }
+            _ if it.is_formatted == Some(!is_formatted) => {
+                return refusal(if is_formatted { "is unformatted" } else { "is formatted" });
+            }
             _ if it.is_direct == Some(true) && !is_direct => return refusal("is for direct access, so REC= is needed"),
             _ if !is_direct => Target::Sequential(key),
-            (Some(length), Ok(next @ 1..)) if it.is_direct != Some(false) => Target::Direct { unit: key, next, length: length as usize },
+            (Some(length), Ok(next @ 1..)) if it.is_direct != Some(false) => {
+                Target::Direct { unit: key, next, length: length as usize }
+            }
             (_, Ok(1..)) => return refusal("is not for direct access"),
             _ => return Err(Fault::about(Exception::NoSuchRecord, format_args!("record {record}"))),
         };
@@ -91,13 +101,15 @@ impl Run<'_> {
                 Some((text, line)) => transfer.supply(text.get(line).unwrap_or(""))?,
                 None => return Ok(Some(Pause::File)),
             },
-            Target::Direct { unit, next, length } => match self.machine.read_record(self.me, &unit, next, width(transfer, length))? {
-                Some(record) => {
-                    transfer.target = Target::Direct { unit, next: next.saturating_add(1), length };
-                    transfer.supply(&record)?;
+            Target::Direct { unit, next, length } => {
+                match self.machine.read_record(self.me, &unit, next, width(transfer, length))? {
+                    Some(record) => {
+                        transfer.target = Target::Direct { unit, next: next.saturating_add(1), length };
+                        transfer.supply(&record)?;
+                    }
+                    None => return Ok(Some(Pause::File)),
                 }
-                None => return Ok(Some(Pause::File)),
-            },
+            }
         }
         Ok(None)
     }
@@ -125,19 +137,26 @@ impl Run<'_> {
     fn convey_one(&mut self, transfer: &mut Transfer, what: Datum, place: Characters) -> Result<(), Stop> {
         let (items, is_second) = (place.items, what == Datum::Complex && transfer.done % 2 == 1);
         if what == Datum::Character {
-            let place = Characters { at: place.at.saturating_add(transfer.done as usize * place.length), ..place }.checked()?;
+            let place =
+                Characters { at: place.at.saturating_add(transfer.done as usize * place.length), ..place }.checked()?;
             if transfer.reads {
                 let read = transfer.read(what, false, place.length)?;
                 return Ok(read.map_or(Ok(()), |_| self.set_characters(place, &transfer.field))?);
             }
             let mut text = std::mem::take(&mut self.machine.scratch.text);
-            let done = self.get_characters(place, &mut text).map_err(Stop::from).and_then(|()| transfer.write(Item::Characters(&text)));
+            let done = self
+                .get_characters(place, &mut text)
+                .map_err(Stop::from)
+                .and_then(|()| transfer.write(Item::Characters(&text)));
             text.clear();
             self.machine.scratch.text = text;
             return done;
         }
         let at = place.at as i64 + i64::from(transfer.done);
-        let at = u32::try_from(at).ok().filter(|&at| at < items.len()).ok_or_else(|| Fault::subscript(at + 1, items.len()))?;
+        let at = u32::try_from(at)
+            .ok()
+            .filter(|&at| at < items.len())
+            .ok_or_else(|| Fault::subscript(at + 1, items.len()))?;
         if transfer.reads {
             return Ok(transfer.read(what, is_second, 0)?.map_or(Ok(()), |value| self.put(items, at, value))?);
         }
@@ -201,7 +220,8 @@ impl Run<'_> {
 
     fn conclude(&mut self, transfer: &mut Transfer, line: Arg, fuel: &mut i64) -> Progress {
         if !transfer.is_complete
-            && let pause @ Some(_) = self.keep_going(transfer, line, fuel, |_, transfer| transfer.finish().map(|()| true))?
+            && let pause @ Some(_) =
+                self.keep_going(transfer, line, fuel, |_, transfer| transfer.finish().map(|()| true))?
         {
             return Ok(pause);
         }
@@ -249,7 +269,9 @@ impl Run<'_> {
         }
         match (outcome?, op) {
             ((Some(Pause::File), _), _) => return Ok(self.wait(Wait::Other(Millis::NEVER))),
-            ((Some(Pause::Answer), _), &(Op::Convey { line, .. } | Op::Conclude { line, .. })) => return Ok(self.ask(line, false)),
+            ((Some(Pause::Answer), _), &(Op::Convey { line, .. } | Op::Conclude { line, .. })) => {
+                return Ok(self.ask(line, false));
+            }
             ((Some(_), _), _) => {
                 self.job_mut().top.pc -= 1;
                 return Ok(Flow::EndPhase);

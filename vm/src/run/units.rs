@@ -33,7 +33,11 @@ impl Run<'_> {
     /// What a statement connects. That of a module's first task is for all its tasks.
     fn new_unit(&self, unit: i32) -> UnitKey {
         let base = self.program.version(self.job().frame(0).version);
-        if base.module.starts.as_deref() == Some(base.name()) { self.module_unit(unit) } else { (Owner::Job(self.me), unit) }
+        if base.module.starts.as_deref() == Some(base.name()) {
+            self.module_unit(unit)
+        } else {
+            (Owner::Job(self.me), unit)
+        }
     }
 
     /// Its own, or else its module's.
@@ -47,7 +51,8 @@ impl Run<'_> {
 
     fn require_access(&self, name: &Text, key: &UnitKey, access: Access) -> Result<(), Fault> {
         let units = &self.machine.files.units;
-        let is_in_the_way = |(other, it): &(&UnitKey, &Connection)| other.0 == key.0 || access == Access::Locked || it.access != access;
+        let is_in_the_way =
+            |(other, it): &(&UnitKey, &Connection)| other.0 == key.0 || access == Access::Locked || it.access != access;
         match units.others(name, Some(key)).find(is_in_the_way) {
             Some(((_, unit), _)) => refusal(Exception::FileInUse, format!("{} is in use, on unit {unit}", &**name)),
             None if units.connections.len() < MOST_CONNECTIONS => Ok(()),
@@ -76,9 +81,10 @@ impl Run<'_> {
     fn choice(&self, with: &[Arg], n: usize, specifier: &str, choices: &[&str]) -> Result<Option<usize>, Fault> {
         let given = self.name_given(with, n)?;
         match choices.iter().position(|choice| choice.eq_ignore_ascii_case(&given)) {
-            None if !given.is_empty() => {
-                refusal(Exception::Specifier, format!("{specifier}= is one of {}, and not `{:.40}`", choices.join(", "), &*given))
-            }
+            None if !given.is_empty() => refusal(
+                Exception::Specifier,
+                format!("{specifier}= is one of {}, and not `{:.40}`", choices.join(", "), &*given),
+            ),
             found => Ok(found),
         }
     }
@@ -95,15 +101,22 @@ impl Run<'_> {
         let is_same = |key: &&UnitKey| file.is_empty() || self.machine.files.units.connections[*key].name == file;
         if let Some(key) = before.as_ref().filter(is_same).filter(|_| !is_scratch) {
             let it = self.machine.connection(key)?;
-            let differs = |given: Option<bool>, own: Option<bool>| given.zip(own).is_some_and(|(given, own)| given != own);
+            let differs =
+                |given: Option<bool>, own: Option<bool>| given.zip(own).is_some_and(|(given, own)| given != own);
             let has_other_length = is_direct && it.record_length != Some(length as u32);
             if differs(access.map(|_| is_direct), it.is_direct) || differs(form, it.is_formatted) || has_other_length {
-                return refusal(Exception::Connection, format!("unit {unit} is connected in another way; CLOSE it first"));
+                return refusal(
+                    Exception::Connection,
+                    format!("unit {unit} is connected in another way; CLOSE it first"),
+                );
             }
             it.blanks_are_zeros = zeros.unwrap_or(it.blanks_are_zeros);
             return Ok(Some(()));
         } else if file.is_empty() && TERMINAL.contains(&unit) && !is_scratch && !is_direct && form != Some(false) {
-            zeros.into_iter().filter(|_| unit == INPUT).for_each(|zeros| self.job_mut().tasking().blanks_are_zeros = zeros);
+            zeros
+                .into_iter()
+                .filter(|_| unit == INPUT)
+                .for_each(|zeros| self.job_mut().tasking().blanks_are_zeros = zeros);
             return Ok(Some(()));
         } else if is_direct && !(1..=LONGEST_RECORD).contains(&length) {
             return refusal(Exception::Specifier, format!("direct access needs a RECL= from 1 to {LONGEST_RECORD}"));
@@ -129,7 +142,8 @@ impl Run<'_> {
         self.machine.disconnect(self.me, &(Owner::Job(self.me), unit), false);
         self.machine.disconnect(self.me, &key, false);
         let mut it = Connection::new(name);
-        (it.is_direct, it.is_formatted, it.is_scratch) = (Some(is_direct), Some(form.unwrap_or(!is_direct)), is_scratch);
+        (it.is_direct, it.is_formatted, it.is_scratch) =
+            (Some(is_direct), Some(form.unwrap_or(!is_direct)), is_scratch);
         (it.blanks_are_zeros, it.record_length) = (zeros == Some(true), is_direct.then_some(length as u32));
         if appends {
             it.go_to_the_end();
@@ -144,7 +158,9 @@ impl Run<'_> {
 
     /// It waits for what the unit has written, so that a failure is not missed.
     fn close_unit(&mut self, key: &UnitKey, deletes: bool) -> Done {
-        let Some(Connection { name, unfinished, .. }) = self.machine.files.units.connections.get(key).cloned() else { return Ok(Some(())) };
+        let Some(Connection { name, unfinished, .. }) = self.machine.files.units.connections.get(key).cloned() else {
+            return Ok(Some(()));
+        };
         if deletes && self.machine.files.units.others(&name, Some(key)).next().is_some() {
             return Err(Fault::about(Exception::FileInUse, &*name));
         } else if unfinished > 0 && self.machine.errand(self.me, &name, Work::Flush)?.is_none() {
@@ -161,13 +177,17 @@ impl Run<'_> {
         };
         let it = self.machine.connection(&key)?;
         match how {
-            _ if it.is_direct == Some(true) => refusal(Exception::Connection, format!("unit {unit} is for direct access, which has no {how}")),
+            _ if it.is_direct == Some(true) => {
+                refusal(Exception::Connection, format!("unit {unit} is for direct access, which has no {how}"))
+            }
             UnitAction::Rewind => {
                 it.rewind();
                 Ok(Some(()))
             }
             UnitAction::Backspace => self.machine.backspace(self.me, &key),
-            _ if it.access == Access::ProtectedRead => refusal(Exception::Connection, format!("unit {unit} is open for protected reading")),
+            _ if it.access == Access::ProtectedRead => {
+                refusal(Exception::Connection, format!("unit {unit} is open for protected reading"))
+            }
             _ => self.machine.room_to_write(self.me, &key)?.map(|()| self.machine.end_file(self.me, &key)).transpose(),
         }
     }
@@ -185,9 +205,11 @@ impl Run<'_> {
             ((0..=LAST_UNIT).contains(&unit), unit, name.unwrap_or_default(), found)
         } else {
             let name = self.name_given(with, 0)?;
-            let is_own = |(key, _): &(&UnitKey, &Connection)| self.connected(key.1).is_ok_and(|own| own.as_ref() == Some(*key));
+            let is_own =
+                |(key, _): &(&UnitKey, &Connection)| self.connected(key.1).is_ok_and(|own| own.as_ref() == Some(*key));
             let found = self.machine.files.units.others(&name, None).find(is_own).map(|(key, it)| (key.1, it.clone()));
-            let looked = if found.is_some() { Some(1) } else { self.machine.errand(self.me, &name, Work::Look)?.map(|it| it.1) };
+            let looked =
+                if found.is_some() { Some(1) } else { self.machine.errand(self.me, &name, Work::Look)?.map(|it| it.1) };
             let Some(exists) = looked else { return Ok(None) };
             (exists > 0, found.as_ref().map_or(-1, |it| it.0), name, found.map(|it| it.1))
         };
@@ -195,9 +217,14 @@ impl Run<'_> {
         let is_formatted = found.as_ref().map(|it| it.is_formatted != Some(false));
         let direct = found.as_ref().and_then(|it| Some((it.record_length? as i32, it.last_record as i32)));
         let flags = [exists, found.is_some(), !name.is_empty()].map(i32::from);
-        let numbers = [found.as_ref().map_or(-1, |_| unit), direct.map_or(0, |it| it.0), direct.map_or(0, |it| it.1.saturating_add(1))];
+        let numbers = [
+            found.as_ref().map_or(-1, |_| unit),
+            direct.map_or(0, |it| it.0),
+            direct.map_or(0, |it| it.1.saturating_add(1)),
+        ];
         let either = |flag: Option<bool>, yes, no| flag.map_or("UNDEFINED", |flag| if flag { yes } else { no });
-        let known = |flag: Option<bool>, wanted: bool| flag.map_or("UNKNOWN", |flag| if flag == wanted { "YES" } else { "NO" });
+        let known =
+            |flag: Option<bool>, wanted: bool| flag.map_or("UNKNOWN", |flag| if flag == wanted { "YES" } else { "NO" });
         let texts = [
             &name,
             either(is_direct, "DIRECT", "SEQUENTIAL"),
@@ -249,12 +276,15 @@ impl Run<'_> {
         let me = self.me;
         if let Service::MakeFile | Service::DeleteFile = call {
             let (name, files) = (self.name_given(with, 0)?, &self.machine.files);
-            let is_open = files.units.others(&name, None).next().is_some() || files.channels.values().any(|it| it.name == name);
+            let is_open =
+                files.units.others(&name, None).next().is_some() || files.channels.values().any(|it| it.name == name);
             let work = if call == Service::DeleteFile {
                 Work::Delete
             } else {
                 let (units, records) = (self.given_whole(with, 1)?, self.given_whole(with, 2)?);
-                ((1..=LONGEST_RECORD / UNIT_BYTES).contains(&units) && records > 0).then_some(()).ok_or(Rejection::Value)?;
+                ((1..=LONGEST_RECORD / UNIT_BYTES).contains(&units) && records > 0)
+                    .then_some(())
+                    .ok_or(Rejection::Value)?;
                 Work::Create(format!("{} {records}\n", units * UNIT_BYTES).as_str().into())
             };
             (!is_open).then_some(()).ok_or(Rejection::State)?;

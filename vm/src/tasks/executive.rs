@@ -42,7 +42,9 @@ impl Machine {
     }
 
     fn most_urgent(&self, awaited: &Awaited, will_do: impl Fn(JobNo) -> bool) -> Option<JobNo> {
-        self.waiters(awaited).filter(|&job| will_do(job)).min_by_key(|&job| self.jobs[job].urgency().unwrap_or(u32::MAX))
+        self.waiters(awaited)
+            .filter(|&job| will_do(job))
+            .min_by_key(|&job| self.jobs[job].urgency().unwrap_or(u32::MAX))
     }
 
     pub(super) fn holder(&self, mark: i32) -> Option<JobNo> {

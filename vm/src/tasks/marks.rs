@@ -35,7 +35,13 @@ impl Marks {
 
     pub(super) fn in_words(&self, is_timed: bool) -> Option<String> {
         let mark = self.mark.map(|mark| {
-            let joint = if !is_timed { "" } else if self.is_armed { "or " } else { "and then " };
+            let joint = if !is_timed {
+                ""
+            } else if self.is_armed {
+                "or "
+            } else {
+                "and then "
+            };
             format!("{joint}{} eventmark {mark} is on", if self.repeats { "whenever" } else { "when" })
         });
         let owed = (self.owed > 0).then(|| "as soon as this one ends".to_owned());
@@ -64,7 +70,13 @@ impl Machine {
     }
 
     /// A continuation suspends its job, unless its mark is on. `None` if the task has no room for another schedule.
-    pub(crate) fn schedule_marked(&mut self, job: JobNo, mut schedule: Schedule, marks: Marks, is_timed: bool) -> Option<()> {
+    pub(crate) fn schedule_marked(
+        &mut self,
+        job: JobNo,
+        mut schedule: Schedule,
+        marks: Marks,
+        is_timed: bool,
+    ) -> Option<()> {
         let (continues, now) = (schedule.what == Planned::Continuation, micros(self.now.local));
         if let Some(mark) = marks.mark.filter(|&mark| continues && self.is_live(mark)) {
             self.jobs[job].tasking().woken_by_mark = true;
@@ -113,7 +125,11 @@ impl Machine {
             let is_lost = marks.owed > 0 && by_mark.is_none() && marks.overrun.is_none();
             if is_lost && !std::mem::replace(&mut marks.has_alarmed, true) {
                 let name = self.jobs[job].tasking().name.clone();
-                self.say(job, MessageKind::Alarm, format_args!("{} has overrun its cycle, and activations are lost", &*name));
+                self.say(
+                    job,
+                    MessageKind::Alarm,
+                    format_args!("{} has overrun its cycle, and activations are lost", &*name),
+                );
             }
             marks.owed = marks.owed.max(1);
             self.executive.overruns.extend(marks.overrun);
@@ -141,7 +157,9 @@ impl Machine {
     pub(crate) fn unschedule(&mut self, task: &Text, times: bool, is_meant: impl Fn(i32) -> bool) {
         let Some(job) = self.job_of_task(task) else { return };
         self.jobs[job].tasking().schedules.retain_mut(|schedule| {
-            let Some(marks) = schedule.marks.as_mut().filter(|_| schedule.what != Planned::Continuation) else { return true };
+            let Some(marks) = schedule.marks.as_mut().filter(|_| schedule.what != Planned::Continuation) else {
+                return true;
+            };
             marks.mark.take_if(|mark| is_meant(*mark));
             if marks.is_owed_to.map_or(times, &is_meant) {
                 marks.owed = 0;

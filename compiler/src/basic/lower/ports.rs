@@ -271,7 +271,10 @@ impl Lower<'_> {
             let meaning = within.map_or_else(String::new, |_| structure.written());
             let block = self.module.plists.entry(OWN.to_owned()).or_default();
             block.instances.insert(1, None);
-            block.fields.push(Field { layout: Layout { meaning, ..Layout::of(dimensions) }, ..Field::new(field.clone(), shape) });
+            block.fields.push(Field {
+                layout: Layout { meaning, ..Layout::of(dimensions) },
+                ..Field::new(field.clone(), shape)
+            });
             self.mention(Mention::Field { plist: OWN.to_owned(), field: field.clone() }, name.origin);
             fields.push(FieldUse { plist: OWN.to_owned(), name: field, shape });
         }

@@ -48,9 +48,9 @@ impl Constant {
         match (&self, self.number().filter(|_| to.ty <= Ty::Complex), to.length) {
             (_, Some(number), _) => Constant::of_number(to.ty, number)
                 .ok_or_else(|| report.error(origin, format!("this is too large for the type {}", to.ty))),
-            (Constant::Character(text), _, Some(length)) => {
-                Ok(Constant::Character(text.chars().chain(repeat(' ')).take(length as usize).collect::<String>().into()))
-            }
+            (Constant::Character(text), _, Some(length)) => Ok(Constant::Character(
+                text.chars().chain(repeat(' ')).take(length as usize).collect::<String>().into(),
+            )),
             _ if self.ty() == to.ty => Ok(self),
             _ => Err(report.error(origin, format!("{} is wanted here, and this is {}", to.ty, self.ty()))),
         }
@@ -62,11 +62,16 @@ impl Constant {
         let result = match (self, operator, other) {
             (&Logical(a), Operator::And, &Logical(b)) => Logical(a && b),
             (&Logical(a), Operator::Or, &Logical(b)) => Logical(a || b),
-            (&Logical(a), Operator::Eqv | Operator::Neqv, &Logical(b)) => Logical((a == b) == (operator == Operator::Eqv)),
-            (Character(a), Operator::Join, Character(b)) if a.len() + b.len() > limits::TEXT_BYTES / 4 => return Some(None),
+            (&Logical(a), Operator::Eqv | Operator::Neqv, &Logical(b)) => {
+                Logical((a == b) == (operator == Operator::Eqv))
+            }
+            (Character(a), Operator::Join, Character(b)) if a.len() + b.len() > limits::TEXT_BYTES / 4 => {
+                return Some(None);
+            }
             (Character(a), Operator::Join, Character(b)) => Character(format!("{a}{b}").into()),
             (Character(a), Operator::Compare(how), Character(b)) => {
-                let padded = |text: &str| text.chars().chain(repeat(' ')).take(a.len().max(b.len())).collect::<String>();
+                let padded =
+                    |text: &str| text.chars().chain(repeat(' ')).take(a.len().max(b.len())).collect::<String>();
                 Logical(how.holds(&padded(a), &padded(b)))
             }
             (&Integer(a), Operator::Arithmetic(how), &Integer(b)) => return Some(how.on_ints(a, b).map(Integer)),
@@ -76,7 +81,9 @@ impl Constant {
                 let is_complex = ty == Ty::Complex;
                 let number = match (operator, other) {
                     (Operator::Compare(how), _) if !is_complex => return Some(Some(Logical(how.holds(&a.re, &b.re)))),
-                    (Operator::Compare(how), _) if how.is_equality() => return Some(Some(Logical(how.holds(&(a == b), &true)))),
+                    (Operator::Compare(how), _) if how.is_equality() => {
+                        return Some(Some(Logical(how.holds(&(a == b), &true))));
+                    }
                     (Operator::Arithmetic(Arithmetic::Add), _) => a + b,
                     (Operator::Arithmetic(Arithmetic::Sub), _) => a - b,
                     (Operator::Arithmetic(Arithmetic::Mul), _) => a * b,
@@ -103,10 +110,12 @@ impl Scope<'_> {
             ExprKind::Constant(value) => return Ok(value.clone()),
             ExprKind::Group(expr) => return inner(expr),
             ExprKind::Complex(parts) => {
-                let parts = [inner(&parts[0])?, inner(&parts[1])?].map(|it| it.number().filter(|_| it.ty() < Ty::Complex));
+                let parts =
+                    [inner(&parts[0])?, inner(&parts[1])?].map(|it| it.number().filter(|_| it.ty() < Ty::Complex));
                 let value = parts[0].zip(parts[1]).map(|(re, im)| Complex64::new(re.re, im.re));
                 let value = value.and_then(|value| Constant::of_number(Ty::Complex, value));
-                return value.ok_or_else(|| report.error(origin, "the parts of a COMPLEX constant are INTEGER or REAL"));
+                return value
+                    .ok_or_else(|| report.error(origin, "the parts of a COMPLEX constant are INTEGER or REAL"));
             }
             ExprKind::Signed(negative, expr) => {
                 let how = if *negative { Arithmetic::Sub } else { Arithmetic::Add };
@@ -118,10 +127,13 @@ impl Scope<'_> {
             }
             ExprKind::Name(_) | ExprKind::Return(_) => {
                 let name = expr.name().map_or("", |name| &name.text);
-                return match (counters.iter().rfind(|(it, _)| *it == name), self.symbols.get(name).map(|it| &it.class)) {
+                return match (counters.iter().rfind(|(it, _)| *it == name), self.symbols.get(name).map(|it| &it.class))
+                {
                     (Some(&(_, value)), _) => Ok(Constant::Integer(value)),
                     (_, Some(Class::Parameter(value))) => Ok(value.clone()),
-                    _ => Err(report.error_with(origin, "a constant is wanted here", "PARAMETER gives a constant a name")),
+                    _ => {
+                        Err(report.error_with(origin, "a constant is wanted here", "PARAMETER gives a constant a name"))
+                    }
                 };
             }
         };

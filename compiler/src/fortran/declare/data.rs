@@ -25,9 +25,13 @@ struct Filler<'a, 'b> {
 impl Area {
     /// False if some of that storage has been given a value already.
     fn give(&mut self, byte: u32, value: Constant) -> bool {
-        let real = |value: f32| if self.shape.ty == Type::Num { Const::Num(Real(value)) } else { Const::Int(value.to_bits() as i32) };
+        let real = |value: f32| {
+            if self.shape.ty == Type::Num { Const::Num(Real(value)) } else { Const::Int(value.to_bits() as i32) }
+        };
         let items = match value {
-            Constant::Character(text) => return (byte..).zip(text.chars()).all(|(at, c)| self.characters.insert(at, c).is_none()),
+            Constant::Character(text) => {
+                return (byte..).zip(text.chars()).all(|(at, c)| self.characters.insert(at, c).is_none());
+            }
             Constant::Integer(value) => vec![Const::Int(value)],
             Constant::Logical(value) => vec![Const::Int(value.into())],
             Constant::Real(value) => vec![real(value)],
@@ -41,9 +45,12 @@ impl Area {
     pub fn field(&self) -> Field {
         let mut texts: BTreeMap<u32, Vec<char>> = BTreeMap::new();
         for (byte, &c) in &self.characters {
-            texts.entry(byte / self.width).or_insert_with(|| vec![' '; self.width as usize])[(byte % self.width) as usize] = c;
+            texts.entry(byte / self.width).or_insert_with(|| vec![' '; self.width as usize])
+                [(byte % self.width) as usize] = c;
         }
-        let texts = texts.into_iter().map(|(at, chars)| (at, Const::Text(String::from_iter(chars).trim_end_matches(' ').to_owned())));
+        let texts = texts
+            .into_iter()
+            .map(|(at, chars)| (at, Const::Text(String::from_iter(chars).trim_end_matches(' ').to_owned())));
         let mut runs: Vec<Run> = Vec::new();
         for (start, value) in self.numbers.clone().into_iter().chain(texts) {
             match runs.last_mut().filter(|run| run.start + run.count == start && run.value == value) {
@@ -66,7 +73,8 @@ impl<'a> Filler<'a, '_> {
     fn one(&mut self, expr: &Expr) -> Outcome<()> {
         let it = expr.designator().ok_or_else(|| self.report.error(expr.origin, "a variable is wanted here"))?;
         let (first, size) = self.scope.bytes_of(it, &self.counters, self.report)?;
-        let (home, typed) = (self.storage.home(self.scope, &it.name, self.report)?, self.scope.typed(&it.name, self.report)?);
+        let (home, typed) =
+            (self.storage.home(self.scope, &it.name, self.report)?, self.scope.typed(&it.name, self.report)?);
         let length = (typed.ty == Ty::Character).then_some(size);
         for element in 0..if it.arguments.is_none() { self.scope.symbol(&it.name).elements() } else { 1 } {
             self.spend(length.unwrap_or(1), expr.origin)?;
@@ -90,9 +98,12 @@ impl<'a> Filler<'a, '_> {
                 Item::Loop(items, control) => (items, control),
             };
             let mut whole = |expr: &Expr| self.scope.counted(expr, &self.counters, self.report).map(i64::from);
-            let (first, last, step) = (whole(&control.first)?, whole(&control.last)?, control.step.as_ref().map_or(Ok(1), whole)?);
+            let (first, last, step) =
+                (whole(&control.first)?, whole(&control.last)?, control.step.as_ref().map_or(Ok(1), whole)?);
             let turns = (last - first + step).checked_div(step).filter(|&turns| turns > 0);
-            for turn in 0..turns.ok_or_else(|| self.report.error(control.variable.origin, "this implied DO has no turns"))? {
+            for turn in
+                0..turns.ok_or_else(|| self.report.error(control.variable.origin, "this implied DO has no turns"))?
+            {
                 self.spend(1, control.variable.origin)?;
                 self.counters.push((&control.variable.text, (first + turn * step) as i32));
                 self.items(items)?;
@@ -113,13 +124,18 @@ impl<'a> Filler<'a, '_> {
             self.values.push((times, self.scope.constant(value, self.report)?, value.origin));
         }
         self.items(items)?;
-        self.values.last().map_or(Ok(()), |&(.., origin)| Err(self.report.error(origin, "the DATA has no variable for this")))
+        self.values
+            .last()
+            .map_or(Ok(()), |&(.., origin)| Err(self.report.error(origin, "the DATA has no variable for this")))
     }
 }
 
 impl<'a> Scope<'a> {
     fn data_sets(&self) -> impl Iterator<Item = &'a DataSet> + use<'a> {
-        self.unit.lines.iter().flat_map(|line| if let Statement::Data(sets) = &line.statement { &sets[..] } else { &[] })
+        self.unit
+            .lines
+            .iter()
+            .flat_map(|line| if let Statement::Data(sets) = &line.statement { &sets[..] } else { &[] })
     }
 
     pub(super) fn save_initialised(&mut self) {

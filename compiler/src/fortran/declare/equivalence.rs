@@ -62,7 +62,12 @@ impl Groups<'_> {
 
 impl<'a> Scope<'a> {
     /// The first byte of an element or a substring with constant subscripts, and its length. For an array, its first.
-    pub(super) fn bytes_of(&mut self, it: &Designator, counters: &[(&str, i32)], report: &mut Report) -> Outcome<(u32, u32)> {
+    pub(super) fn bytes_of(
+        &mut self,
+        it: &Designator,
+        counters: &[(&str, i32)],
+        report: &mut Report,
+    ) -> Outcome<(u32, u32)> {
         let (name, typed) = (&it.name, self.typed(&it.name, report)?);
         let symbol = self.symbol(name);
         if symbol.is_dummy || !matches!(symbol.class, Class::Variable | Class::Common) {
@@ -72,7 +77,8 @@ impl<'a> Scope<'a> {
         if let Some(subscripts) = &it.arguments {
             if subscripts.len() != dimensions.len() || dimensions.is_empty() {
                 let (wanted, given) = (dimensions.len(), subscripts.len());
-                return Err(report.error(name.origin, format!("{name} has {wanted} dimensions, and is given {given} subscripts")));
+                return Err(report
+                    .error(name.origin, format!("{name} has {wanted} dimensions, and is given {given} subscripts")));
             }
             for (subscript, dimension) in subscripts.iter().zip(dimensions).rev() {
                 let value = i64::from(self.counted(subscript, counters, report)?);

@@ -87,7 +87,8 @@ impl<'a> Scope<'a> {
         let by_letter = |at: usize| if (b'I'..=b'N').contains(&(b'A' + at as u8)) { Ty::Integer } else { Ty::Real };
         let implicit = std::array::from_fn(|at| Some(Typed { ty: by_letter(at), length: None }));
         let (symbols, commons, equivalences) = Default::default();
-        let mut scope = Scope { unit, symbols, body: unit.lines.len(), implicit, saves_all: false, commons, equivalences };
+        let mut scope =
+            Scope { unit, symbols, body: unit.lines.len(), implicit, saves_all: false, commons, equivalences };
         scope.declare_entries(report);
         for (at, line) in unit.lines.iter().enumerate() {
             match &line.statement {
@@ -226,8 +227,11 @@ impl<'a> Scope<'a> {
                 }
             }
             Declaration::Common(blocks) => {
-                for (block, entity) in blocks.iter().flat_map(|(name, all)| all.iter().map(move |it| (name.as_ref(), it))) {
-                    self.entity(None, entity, report).and_then(|()| self.classify(&entity.name, Class::Common, report))?;
+                for (block, entity) in
+                    blocks.iter().flat_map(|(name, all)| all.iter().map(move |it| (name.as_ref(), it)))
+                {
+                    self.entity(None, entity, report)
+                        .and_then(|()| self.classify(&entity.name, Class::Common, report))?;
                     let is_it = |other: Option<&Name>| other.map(|it| &it.text) == block.map(|it| &it.text);
                     match self.commons.iter_mut().find(|(other, _)| is_it(*other)) {
                         Some((_, members)) => members.push(&entity.name),
@@ -251,8 +255,12 @@ impl<'a> Scope<'a> {
                     self.classify(name, Class::Parameter(value), report)?;
                 }
             }
-            Declaration::External(names) => names.iter().try_for_each(|it| self.classify(it, Class::External, report))?,
-            Declaration::Intrinsic(names) => names.iter().try_for_each(|it| self.classify(it, Class::Intrinsic, report))?,
+            Declaration::External(names) => {
+                names.iter().try_for_each(|it| self.classify(it, Class::External, report))?
+            }
+            Declaration::Intrinsic(names) => {
+                names.iter().try_for_each(|it| self.classify(it, Class::Intrinsic, report))?
+            }
             Declaration::Save(names) => {
                 self.saves_all |= names.is_empty();
                 // COMMON lasts as long as its module, saved or not.
@@ -264,10 +272,18 @@ impl<'a> Scope<'a> {
 
     fn is_formula(&self, to: &Designator) -> bool {
         let is_array = self.symbols.get(&to.name.text).is_some_and(|symbol| !symbol.bounds.is_empty());
-        !is_array && to.range.is_none() && to.arguments.as_ref().is_some_and(|all| all.iter().all(|it| it.name().is_some()))
+        !is_array
+            && to.range.is_none()
+            && to.arguments.as_ref().is_some_and(|all| all.iter().all(|it| it.name().is_some()))
     }
 
-    fn define_formula(&mut self, at: usize, to: &'a Designator, value: &'a ast::Expr, report: &mut Report) -> Outcome<()> {
+    fn define_formula(
+        &mut self,
+        at: usize,
+        to: &'a Designator,
+        value: &'a ast::Expr,
+        report: &mut Report,
+    ) -> Outcome<()> {
         let dummies = to.arguments.iter().flatten().filter_map(ast::Expr::name).collect();
         self.classify(&to.name, Class::Formula(at, dummies, value), report)
     }
@@ -292,15 +308,22 @@ impl<'a> Scope<'a> {
         if symbol.is_saved && (symbol.is_dummy || !matches!(symbol.class, Class::Variable)) {
             return Err(report.error(name.origin, format!("{name} is not a local variable, so SAVE cannot name it")));
         } else if symbol.bounds.len() > if is_variable { MOST_DIMENSIONS } else { 0 } {
-            return Err(report.error(name.origin, format!("{name} cannot be an array of {} dimensions", symbol.bounds.len())));
+            return Err(
+                report.error(name.origin, format!("{name} cannot be an array of {} dimensions", symbol.bounds.len()))
+            );
         } else if symbol.is_dummy || symbol.bounds.is_empty() {
             return Ok(());
         }
         let dimensions = symbol.bounds.iter().map(|bound| self.dimension(name, bound, report));
         let dimensions: Vec<Dimension> = dimensions.collect::<Outcome<_>>()?;
         let elements = dimensions.iter().fold(1, |all: u32, it| all.saturating_mul(it.len));
-        if elements > limits::ARRAY_ITEMS || elements.checked_mul(self.typed(name, report)?.bytes()).is_none_or(|it| it > 1 << 30) {
-            return Err(report.error(name.origin, format!("{name} is too large: an array has at most {} elements", limits::ARRAY_ITEMS)));
+        if elements > limits::ARRAY_ITEMS
+            || elements.checked_mul(self.typed(name, report)?.bytes()).is_none_or(|it| it > 1 << 30)
+        {
+            return Err(report.error(
+                name.origin,
+                format!("{name} is too large: an array has at most {} elements", limits::ARRAY_ITEMS),
+            ));
         }
         self.symbol(name).dimensions = dimensions;
         Ok(())

@@ -61,7 +61,9 @@ impl Member {
     /// As an operator reaches it, if each of its values is one item of its area.
     fn among(&self, byte: u32, stored: Type, width: u32) -> Option<tactus_bytecode::Member> {
         let (ty, dimensions) = (self.typed.ty.stored(), self.all_dimensions());
-        let fits = byte.is_multiple_of(width) && (ty != Type::Double || stored == ty) && (ty != Type::Text || self.typed.bytes() == width);
+        let fits = byte.is_multiple_of(width)
+            && (ty != Type::Double || stored == ty)
+            && (ty != Type::Text || self.typed.bytes() == width);
         let shape = Shape { ty, len: (!dimensions.is_empty()).then_some(self.size / width) };
         fits.then(|| tactus_bytecode::Member { name: self.name.to_string(), start: byte / width, shape, dimensions })
     }
@@ -95,7 +97,9 @@ impl Scope<'_> {
     fn member(&mut self, scope: usize, name: &Name, start: i64, report: &mut Report) -> Outcome<Member> {
         let typed = self.typed(name, report)?;
         if typed.ty == Ty::Character && typed.length.is_none() {
-            return Err(report.error(name.origin, format!("{name} is not a dummy argument, so its length must be given")));
+            return Err(
+                report.error(name.origin, format!("{name} is not a dummy argument, so its length must be given"))
+            );
         }
         let (size, dimensions) = (self.size_of(name), self.symbol(name).dimensions.clone());
         Ok(Member { scope, name: name.clone(), typed, dimensions, start, size })
@@ -118,16 +122,21 @@ impl Storage {
             scope.save_initialised();
             for group in scope.groups(report) {
                 let is_saved = group.members.iter().any(|(name, _)| scope.saves(name));
-                let members = group.members.iter().filter_map(|(name, start)| scope.member(at, name, *start, report).ok());
+                let members =
+                    group.members.iter().filter_map(|(name, start)| scope.member(at, name, *start, report).ok());
                 let members: Vec<Member> = members.collect();
                 match group.common {
-                    Some(name) => blocks.entry(name.map_or(BLANK_COMMON.to_owned(), Name::to_string)).or_default().extend(members),
+                    Some(name) => {
+                        blocks.entry(name.map_or(BLANK_COMMON.to_owned(), Name::to_string)).or_default().extend(members)
+                    }
                     None => own.push((is_saved.then(|| scope.block()), members)),
                 }
             }
         }
         let commons = blocks.len();
-        for (at, (block, members)) in blocks.into_iter().map(|(block, members)| (Some(block), members)).chain(own).enumerate() {
+        for (at, (block, members)) in
+            blocks.into_iter().map(|(block, members)| (Some(block), members)).chain(own).enumerate()
+        {
             for piece in pieces(&members) {
                 let start = piece.iter().map(|it| it.start).min().unwrap_or(0);
                 let Ok(area) = storage.add(block.clone(), &piece, report) else { continue };
@@ -161,12 +170,16 @@ impl Storage {
         let (start, end) = (ends.clone().min().unwrap_or(0), ends.max().unwrap_or(0));
         let is_text = |it: &Member| it.typed.ty == Ty::Character;
         let is_aligned = |it: &Member, bytes: u32| (it.start - start) % i64::from(bytes) == 0;
-        if let Some(odd) = members.iter().find(|it| is_text(it) != is_text(first) || !(is_text(it) || is_aligned(it, UNIT))) {
-            let message = format!("{} overlaps {}, but characters share storage only with characters", odd.name, first.name);
+        if let Some(odd) =
+            members.iter().find(|it| is_text(it) != is_text(first) || !(is_text(it) || is_aligned(it, UNIT)))
+        {
+            let message =
+                format!("{} overlaps {}, but characters share storage only with characters", odd.name, first.name);
             return Err(report.twice(odd.name.origin, first.name.origin, message));
         }
         let stored = first.typed.ty.stored();
-        let agrees = |it: &&Member| it.typed.ty.stored() == stored && (stored != Type::Double || is_aligned(it, 2 * UNIT));
+        let agrees =
+            |it: &&Member| it.typed.ty.stored() == stored && (stored != Type::Double || is_aligned(it, 2 * UNIT));
         let ty = if members.iter().all(agrees) { stored } else { Type::Int };
         let whole = members.iter().copied().find(|it| (it.start, it.end(), it.typed.ty.stored()) == (start, end, ty));
         let first = whole.unwrap_or(first);

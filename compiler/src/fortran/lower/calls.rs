@@ -59,7 +59,9 @@ impl Lower<'_, '_> {
     fn builtin(&self, name: &Name) -> Option<Builtin> {
         let symbol = self.scope.symbols.get(&name.text);
         let (class, is_own) = (symbol.map(|it| &it.class), self.whole.procedures.contains_key(&name.text));
-        let found = intrinsics::find(&name.text).map(Builtin::Intrinsic).or_else(|| executive::find(&name.text).map(Builtin::Executive));
+        let found = intrinsics::find(&name.text)
+            .map(Builtin::Intrinsic)
+            .or_else(|| executive::find(&name.text).map(Builtin::Executive));
         found.filter(|_| symbol.is_none_or(|it| !it.is_dummy)).filter(|found| match (found, class) {
             (_, Some(Class::Intrinsic)) => true,
             (Builtin::Intrinsic(it), _) if it.is_standard() => !matches!(class, Some(Class::External | Class::Result)),
@@ -95,21 +97,32 @@ impl Lower<'_, '_> {
     /// A routine that does what a builtin does, so that it can be passed.
     fn wrapper(&mut self, name: &Name, builtin: Builtin) -> Outcome<Signature> {
         let (result, dummies) = match builtin {
-            Builtin::Intrinsic(it) => it.as_procedure().ok_or_else(|| self.report.error(name.origin, format!("{name} cannot be an argument")))?,
+            Builtin::Intrinsic(it) => it
+                .as_procedure()
+                .ok_or_else(|| self.report.error(name.origin, format!("{name} cannot be an argument")))?,
             Builtin::Executive(it) => it.as_procedure(),
         };
         let outer = std::mem::take(&mut self.body);
         let mut parameter = |name: String, ty: Ty| self.data_parameter(&name, Typed { ty, length: None });
         let result = result.map(|ty| parameter("#RESULT".to_owned(), ty));
-        let actuals = (1..).zip(dummies).map(|(n, ty)| (Actual::Stored(parameter(format!("A{n}"), ty), Vec::new()), name.origin)).collect();
+        let actuals = (1..)
+            .zip(dummies)
+            .map(|(n, ty)| (Actual::Stored(parameter(format!("A{n}"), ty), Vec::new()), name.origin))
+            .collect();
         let parameters: Vec<Kind> = self.body.code.variables.iter().map(|it| it.kind.clone()).collect();
         self.statement(self.report.line(name.origin));
         let value = self.use_builtin(name, builtin, actuals);
         result.zip(value.clone().ok().flatten()).into_iter().for_each(|(to, value)| self.store(&to, value));
         self.op(Opcode::Return, Vec::new());
-        let (Body { code, .. }, own) = (std::mem::replace(&mut self.body, outer), format!("{}:#{name}", self.scope.block()));
+        let (Body { code, .. }, own) =
+            (std::mem::replace(&mut self.body, outer), format!("{}:#{name}", self.scope.block()));
         if !self.whole.routines.iter().any(|routine| routine.name == own) {
-            self.whole.routines.push(code.finish(own.clone(), name.origin.span, parameters.len() as u32, Traits::default()));
+            self.whole.routines.push(code.finish(
+                own.clone(),
+                name.origin.span,
+                parameters.len() as u32,
+                Traits::default(),
+            ));
         }
         value.map(|_| Signature { name: own, parameters })
     }
@@ -126,7 +139,11 @@ impl Lower<'_, '_> {
             Some(Dummy::Procedure(given)) => return Ok((*given).into()),
             _ if is_dummy => self.not_an_argument(name),
             _ if self.whole.module.ports.imports.iter().any(|it| *it.name == *name.text) => {}
-            _ => self.whole.module.ports.imports.push(Import { name: name.to_string(), wanted: Wanted::Sequence, span: name.origin.span }),
+            _ => self.whole.module.ports.imports.push(Import {
+                name: name.to_string(),
+                wanted: Wanted::Sequence,
+                span: name.origin.span,
+            }),
         }
         Ok((&*name.text).into())
     }
@@ -135,7 +152,8 @@ impl Lower<'_, '_> {
         match builtin {
             Builtin::Executive(routine) => self.ask_executive(name, routine, actuals),
             Builtin::Intrinsic(intrinsic) => {
-                let values = self.each(actuals, |this, (actual, origin)| Ok((this.value_of(actual, origin)?, origin)))?;
+                let values =
+                    self.each(actuals, |this, (actual, origin)| Ok((this.value_of(actual, origin)?, origin)))?;
                 self.intrinsic(name, intrinsic, values).map(Some)
             }
         }
@@ -151,19 +169,34 @@ impl Lower<'_, '_> {
             (UnitKind::Program | UnitKind::BlockData, _) => Some(format!("{name} is not a subroutine or a function")),
             (UnitKind::Function, _) if result.is_none() => Some(format!("{name} is a function, and is not for CALL")),
             (UnitKind::Subroutine, _) if result.is_some() => Some(format!("{name} is a subroutine, and has no value")),
-            (_, Some((own, taken))) if own.ty != taken.ty => Some(format!("{name} is {}, and this unit takes it for {}", own.ty, taken.ty)),
+            (_, Some((own, taken))) if own.ty != taken.ty => {
+                Some(format!("{name} is {}, and this unit takes it for {}", own.ty, taken.ty))
+            }
             _ if callee.dummies.len() == actuals.len() => None,
-            _ => Some(format!("{name} takes {}, and is given {}", counted(callee.dummies.len(), "argument"), actuals.len())),
+            _ => Some(format!(
+                "{name} takes {}, and is given {}",
+                counted(callee.dummies.len(), "argument"),
+                actuals.len()
+            )),
         };
         why.map_or(Ok(()), |why| Err(misfit(name.origin, Diagnostic::error(why))))?;
-        let each = actuals.iter().zip(&callee.dummies).map(|((actual, origin), &wanted)| match (actual.kind(), wanted) {
-            (Expected::Data(given, _), Expected::Data(wanted, _)) if given == wanted => Ok(()),
-            (given, _) if given == wanted || wanted == Expected::Unknown => Ok(()),
-            (given, _) => {
-                let error = Diagnostic::error(format!("{name} takes {wanted} for this argument, and is given {given}"));
-                Err(misfit(*origin, if wanted == Expected::Procedure { error.hint("name it in an EXTERNAL or INTRINSIC statement") } else { error }))
-            }
-        });
+        let each =
+            actuals.iter().zip(&callee.dummies).map(|((actual, origin), &wanted)| match (actual.kind(), wanted) {
+                (Expected::Data(given, _), Expected::Data(wanted, _)) if given == wanted => Ok(()),
+                (given, _) if given == wanted || wanted == Expected::Unknown => Ok(()),
+                (given, _) => {
+                    let error =
+                        Diagnostic::error(format!("{name} takes {wanted} for this argument, and is given {given}"));
+                    Err(misfit(
+                        *origin,
+                        if wanted == Expected::Procedure {
+                            error.hint("name it in an EXTERNAL or INTRINSIC statement")
+                        } else {
+                            error
+                        },
+                    ))
+                }
+            });
         each.collect::<Vec<Outcome<()>>>().into_iter().collect()
     }
 
@@ -196,7 +229,9 @@ impl Lower<'_, '_> {
                     passed.extend(self.pass_data(copy, false, &mut loans));
                 }
                 Actual::Procedure(name) => passed.push(self.keep(name)),
-                Actual::Return(_) if result.is_some() => return Err(self.report.error(origin, "a label can be an argument only of a CALL")),
+                Actual::Return(_) if result.is_some() => {
+                    return Err(self.report.error(origin, "a label can be an argument only of a CALL"));
+                }
                 Actual::Return(label) => labels.push(label),
             }
         }
@@ -220,13 +255,20 @@ impl Lower<'_, '_> {
 
     pub(super) fn call(&mut self, name: &Name, arguments: &[ast::Expr]) -> Outcome<()> {
         let symbol = self.scope.symbol(name);
-        if !matches!(symbol.class, Class::Variable | Class::External) || !symbol.bounds.is_empty() || symbol.home.is_some() {
+        if !matches!(symbol.class, Class::Variable | Class::External)
+            || !symbol.bounds.is_empty()
+            || symbol.home.is_some()
+        {
             return Err(self.report.error(name.origin, format!("{name} is not a subroutine")));
         }
         let actuals = self.actuals(arguments)?;
         match self.builtin(name) {
-            Some(builtin @ Builtin::Executive(it)) if it.result.is_none() => self.use_builtin(name, builtin, actuals).map(drop),
-            Some(Builtin::Executive(_)) => Err(self.report.error(name.origin, format!("{name} is a function, and is not for CALL"))),
+            Some(builtin @ Builtin::Executive(it)) if it.result.is_none() => {
+                self.use_builtin(name, builtin, actuals).map(drop)
+            }
+            Some(Builtin::Executive(_)) => {
+                Err(self.report.error(name.origin, format!("{name} is a function, and is not for CALL")))
+            }
             _ => self.call_external(name, None, actuals).map(drop),
         }
     }
@@ -235,12 +277,19 @@ impl Lower<'_, '_> {
     fn formula(&mut self, name: &Name, arguments: Option<&[ast::Expr]>) -> Outcome<Value> {
         let Class::Formula(at, dummies, formula) = self.scope.symbol(name).class.clone() else { return Err(Reported) };
         if self.body.formula.as_ref().is_some_and(|(user, _)| at >= *user) {
-            return Err(self.report.error(name.origin, format!("a statement function uses only those before it, and {name} is not")));
+            return Err(self
+                .report
+                .error(name.origin, format!("a statement function uses only those before it, and {name} is not")));
         } else if let Some(given) = arguments.map(<[_]>::len).filter(|&given| given != dummies.len()) {
-            return Err(self.report.error(name.origin, format!("{name} takes {}, and is given {given}", counted(dummies.len(), "argument"))));
+            return Err(self.report.error(
+                name.origin,
+                format!("{name} takes {}, and is given {given}", counted(dummies.len(), "argument")),
+            ));
         }
         let place_for = |this: &mut Self, name: &Name| match this.scope.typed(name, this.report)? {
-            Typed { ty: Ty::Character, length: None } => Err(this.report.error(name.origin, format!("{name} needs a length of its own here"))),
+            Typed { ty: Ty::Character, length: None } => {
+                Err(this.report.error(name.origin, format!("{name} needs a length of its own here")))
+            }
             typed => Ok(this.fresh(typed)),
         };
         let own = self.each(dummies.iter().enumerate(), |this, (at, dummy)| {
@@ -272,7 +321,9 @@ impl Lower<'_, '_> {
 
     pub(super) fn function(&mut self, name: &Name, arguments: &[ast::Expr]) -> Outcome<Value> {
         let value = match self.builtin(name) {
-            _ if matches!(self.scope.symbol(name).class, Class::Formula(..)) => return self.formula(name, Some(arguments)),
+            _ if matches!(self.scope.symbol(name).class, Class::Formula(..)) => {
+                return self.formula(name, Some(arguments));
+            }
             Some(Builtin::Intrinsic(intrinsic)) => {
                 let values = self.each(arguments, |this, it| Ok((this.value(it)?, it.origin)))?;
                 return self.intrinsic(name, intrinsic, values);

@@ -63,10 +63,17 @@ impl Whole {
                 None => Expected::Return,
                 Some(_) if unit.is_damaged => Expected::Unknown,
                 Some(symbol) if matches!(symbol.class, Class::External) => Expected::Procedure,
-                Some(symbol) => scope.known_type(&symbol.name.text).map_or(Expected::Unknown, |it| Expected::Data(it.ty, !symbol.bounds.is_empty())),
+                Some(symbol) => scope
+                    .known_type(&symbol.name.text)
+                    .map_or(Expected::Unknown, |it| Expected::Data(it.ty, !symbol.bounds.is_empty())),
             };
             let result = scope.known_type(&name.text).filter(|_| unit.kind == UnitKind::Function);
-            let procedure = Procedure { origin: name.origin, kind: unit.kind, result, dummies: header.dummies.iter().map(expected).collect() };
+            let procedure = Procedure {
+                origin: name.origin,
+                kind: unit.kind,
+                result,
+                dummies: header.dummies.iter().map(expected).collect(),
+            };
             if let Some(first) = self.procedures.insert(Rc::clone(&name.text), Rc::new(procedure)) {
                 report.twice(name.origin, first.origin, format!("{name} is defined twice"));
             }
@@ -84,8 +91,14 @@ impl Lower<'_, '_> {
         if typed.ty != Ty::Character {
             return Stored::of(items, typed.ty);
         }
-        let [width, at, length] = ["WIDTH", "AT", "LENGTH"].map(|part| self.hidden(Some(format!("{name}#{part}")), Type::Int).into());
-        Stored { width, at, length: typed.length.map_or(length, |length| Expr::int(length as i32)), ..Stored::of(items, typed.ty) }
+        let [width, at, length] =
+            ["WIDTH", "AT", "LENGTH"].map(|part| self.hidden(Some(format!("{name}#{part}")), Type::Int).into());
+        Stored {
+            width,
+            at,
+            length: typed.length.map_or(length, |length| Expr::int(length as i32)),
+            ..Stored::of(items, typed.ty)
+        }
     }
 
     /// A variable that lasts. One with a name goes along to a new version.
@@ -97,13 +110,21 @@ impl Lower<'_, '_> {
         let typed = self.scope.typed(name, self.report)?;
         let others = self.scope.unit.entries().filter_map(|(_, header)| header.name.as_ref());
         let is_text = typed.ty == Ty::Character;
-        if others.clone().any(|other| self.scope.known_type(&other.text).is_some_and(|it| (it.ty == Ty::Character) != is_text)) {
-            return Err(self.report.error(name.origin, "either all the entries of a function are CHARACTER, or none is"));
+        if others
+            .clone()
+            .any(|other| self.scope.known_type(&other.text).is_some_and(|it| (it.ty == Ty::Character) != is_text))
+        {
+            return Err(self
+                .report
+                .error(name.origin, "either all the entries of a function are CHARACTER, or none is"));
         } else if is_text {
             let result = self.data_parameter(&name.text, Typed { length: None, ..typed });
-            self.body.dummies.extend(others.map(|name| (Rc::clone(&name.text), Dummy::Data(result.clone(), Vec::new()))));
+            self.body
+                .dummies
+                .extend(others.map(|name| (Rc::clone(&name.text), Dummy::Data(result.clone(), Vec::new()))));
         } else {
-            self.body.result = Some((name.clone(), self.parameter("#RESULT".to_owned(), Kind::Reference(typed.ty.stored()))));
+            self.body.result =
+                Some((name.clone(), self.parameter("#RESULT".to_owned(), Kind::Reference(typed.ty.stored()))));
         }
         Ok(())
     }
@@ -111,7 +132,10 @@ impl Lower<'_, '_> {
     fn dummy_parameter(&mut self, name: &Name) -> Outcome<()> {
         let dummy = match self.scope.symbol(name).class {
             Class::External => Dummy::Procedure(self.hidden(Some(name.to_string()), Type::Text)),
-            _ => self.scope.typed(name, self.report).map(|typed| Dummy::Data(self.data_parameter(&name.text, typed), Vec::new()))?,
+            _ => self
+                .scope
+                .typed(name, self.report)
+                .map(|typed| Dummy::Data(self.data_parameter(&name.text, typed), Vec::new()))?,
         };
         self.body.dummies.insert(Rc::clone(&name.text), dummy);
         Ok(())
@@ -128,7 +152,10 @@ impl Lower<'_, '_> {
                 let value = this.integer(expr)?;
                 Ok(fold::constant(&value).map(Expr::Const).unwrap_or_else(|| {
                     let kept = this.hidden(Some(format!("{name}#{which}{at}")), Type::Int);
-                    written += &format!("{which}{at}={};", this.report.text(expr.origin).replace(' ', "").to_ascii_uppercase());
+                    written += &format!(
+                        "{which}{at}={};",
+                        this.report.text(expr.origin).replace(' ', "").to_ascii_uppercase()
+                    );
                     this.set(kept, value);
                     kept.into()
                 }))
@@ -136,7 +163,12 @@ impl Lower<'_, '_> {
             let low = low.as_ref().map_or(Ok(1.into()), |low| bound(low, "LOW"))?;
             // As people have always written it, a last bound of 1 means any size.
             let high = high.as_ref().map(|high| bound(high, "HIGH")).transpose()?;
-            Ok(Bounds { is_open: at + 1 == declared.len() && matches!(high, None | Some(Expr::Const(tactus_bytecode::Const::Int(1)))), low, high })
+            Ok(Bounds {
+                is_open: at + 1 == declared.len()
+                    && matches!(high, None | Some(Expr::Const(tactus_bytecode::Const::Int(1)))),
+                low,
+                high,
+            })
         })?;
         if let Some(Dummy::Data(stored, own)) = self.body.dummies.get_mut(&name.text) {
             *own = bounds;

@@ -117,12 +117,16 @@ impl Lower<'_, '_> {
         let (wanted, is_eight) = (type_of(letter), matches!(letter, 'e' | 'E'));
         match actual {
             Actual::Stored(stored, _) if stored.ty != wanted => Err(self.wrong_type(origin, wanted, stored.ty)),
-            Actual::Stored(stored, _) if is_eight && !stored.refers && stored.extent.1 < EIGHT as u32 && whole(&stored.at).is_some() => {
+            Actual::Stored(stored, _)
+                if is_eight && !stored.refers && stored.extent.1 < EIGHT as u32 && whole(&stored.at).is_some() =>
+            {
                 Err(self.report.error(origin, format!("{name} takes an array of {EIGHT} INTEGERs here")))
             }
             Actual::Stored(stored, _) if !matches!(letter, 'i' | 'c') => Ok(self.reference(&stored)),
             _ if is_eight => Err(self.report.error(origin, format!("{name} takes an array of {EIGHT} INTEGERs here"))),
-            _ if !matches!(letter, 'i' | 'c' | 'a') => Err(self.report.error(origin, format!("{name} writes this argument, so it must be a variable"))),
+            _ if !matches!(letter, 'i' | 'c' | 'a') => {
+                Err(self.report.error(origin, format!("{name} writes this argument, so it must be a variable")))
+            }
             actual => match self.value_of(actual, origin)? {
                 value if value.ty == wanted => Ok(self.keep(value.first)),
                 value => Err(self.wrong_type(origin, wanted, value.ty)),
@@ -132,7 +136,10 @@ impl Lower<'_, '_> {
 
     fn serve(&mut self, service: Service, with: Vec<Local>) -> Local {
         let status = self.scalar(Type::Int);
-        self.op(Opcode::Executive, inputs![status.itself(), Input::raw(service), Input::List(with.into_iter().map(span).collect())]);
+        self.op(
+            Opcode::Executive,
+            inputs![status.itself(), Input::raw(service), Input::List(with.into_iter().map(span).collect())],
+        );
         status
     }
 
@@ -140,13 +147,17 @@ impl Lower<'_, '_> {
         let Routine { service, arguments, given, result, .. } = *routine;
         if actuals.len() != arguments.len() {
             let wanted = counted(arguments.len(), "argument");
-            return Err(self.report.error(name.origin, format!("{name} takes {wanted}, and is given {}", actuals.len())));
+            return Err(self
+                .report
+                .error(name.origin, format!("{name} takes {wanted}, and is given {}", actuals.len())));
         }
         let Some(service) = service else {
             self.end_task();
             return Ok(None);
         };
-        let all = self.each(arguments.chars().zip(actuals), |this, (letter, actual)| this.service_argument(name, letter, actual))?;
+        let all = self.each(arguments.chars().zip(actuals), |this, (letter, actual)| {
+            this.service_argument(name, letter, actual)
+        })?;
         let own = arguments.chars().zip(&all).filter(|(letter, _)| given.is_empty() && !matches!(letter, 'm' | 'n'));
         let mut with: Vec<Local> = own.map(|(_, local)| *local).collect();
         with.extend(given.iter().map(|given| match *given {

@@ -67,11 +67,20 @@ impl<'a> Lower<'a, '_> {
                 self.body.flow.assigned.entry(Rc::clone(&name.text)).or_default().insert(label.number);
             }
             let mark = self.mark();
-            match line.label.map(|label| (label, self.body.flow.labels.insert(label.number, Labelled { at, mark, block: None }))) {
+            match line
+                .label
+                .map(|label| (label, self.body.flow.labels.insert(label.number, Labelled { at, mark, block: None })))
+            {
                 Some((label, Some(first))) => {
-                    self.report.twice(label.origin, self.lines()[first.at].origin, format!("the label {} is used twice", label.number));
+                    self.report.twice(
+                        label.origin,
+                        self.lines()[first.at].origin,
+                        format!("the label {} is used twice", label.number),
+                    );
                 }
-                None if matches!(statement, Statement::Format(_)) => _ = self.report.error(line.origin, "a FORMAT needs a label"),
+                None if matches!(statement, Statement::Format(_)) => {
+                    _ = self.report.error(line.origin, "a FORMAT needs a label")
+                }
                 _ => {}
             }
         }
@@ -84,13 +93,16 @@ impl<'a> Lower<'a, '_> {
 
     fn can_go_to(&self, at: usize) -> bool {
         let statement = &self.lines()[at].statement;
-        at >= self.scope.body && statement.is_executable() && !matches!(statement, Statement::Else | Statement::ElseIf(_))
+        at >= self.scope.body
+            && statement.is_executable()
+            && !matches!(statement, Statement::Else | Statement::ElseIf(_))
     }
 
     pub(super) fn target(&mut self, label: Label) -> Outcome<Mark> {
         let (at, mark) = self.labelled(label)?;
         if !self.can_go_to(at) {
-            return Err(self.misplaced(label.origin, format!("the statement with the label {} cannot be gone to", label.number)));
+            return Err(self
+                .misplaced(label.origin, format!("the statement with the label {} cannot be gone to", label.number)));
         }
         self.body.flow.jumps.push((label, self.body.flow.open.iter().map(|block| block.at).collect()));
         Ok(mark)
@@ -99,7 +111,10 @@ impl<'a> Lower<'a, '_> {
     pub(super) fn format(&mut self, label: Label) -> Outcome<&'a str> {
         match &self.lines()[self.labelled(label)?.0].statement {
             Statement::Format(text) => Ok(text),
-            _ => Err(self.misplaced(label.origin, format!("the statement with the label {} is not a FORMAT", label.number))),
+            _ => {
+                Err(self
+                    .misplaced(label.origin, format!("the statement with the label {} is not a FORMAT", label.number)))
+            }
         }
     }
 
@@ -108,7 +123,9 @@ impl<'a> Lower<'a, '_> {
         let value = self.label_variable(name).map(|stored| self.load(&stored))?;
         let Flow { labels, assigned, .. } = &self.body.flow;
         let is_format = |at: usize| matches!(self.lines()[at].statement, Statement::Format(_));
-        let fits = |number: &&u32| labels.get(*number).is_some_and(|it| if of_formats { is_format(it.at) } else { self.can_go_to(it.at) });
+        let fits = |number: &&u32| {
+            labels.get(*number).is_some_and(|it| if of_formats { is_format(it.at) } else { self.can_go_to(it.at) })
+        };
         let fitting = assigned.values().flatten().filter(fits).copied().collect::<BTreeSet<u32>>();
         if fitting.is_empty() {
             let what = if of_formats { "a FORMAT" } else { "a statement" };
@@ -118,7 +135,10 @@ impl<'a> Lower<'a, '_> {
     }
 
     pub(super) fn not_assigned(&mut self, name: &Name) {
-        self.raise(Exception::NotAssigned, format!("{name} has not been ASSIGNed a label that can be used here").as_str());
+        self.raise(
+            Exception::NotAssigned,
+            format!("{name} has not been ASSIGNed a label that can be used here").as_str(),
+        );
     }
 
     fn label_variable(&mut self, name: &Name) -> Outcome<super::places::Stored> {
@@ -131,16 +151,24 @@ impl<'a> Lower<'a, '_> {
         let (switch_point, Flow { labels, open, .. }) = (self.can_go_to(at), &mut self.body.flow);
         let Some(labelled) = labels.get_mut(&label.number).filter(|it| it.at == at) else { return };
         // What is left of a DO's count cannot be carried over to new code.
-        let switch_point = switch_point && !open.iter().any(|it| matches!(&it.kind, BlockKind::Do(_, looping) if looping.counts()));
+        let switch_point =
+            switch_point && !open.iter().any(|it| matches!(&it.kind, BlockKind::Do(_, looping) if looping.counts()));
         let (mark, index) = (labelled.mark, LabelRef(self.body.code.labels.len() as u32));
         labelled.block = open.last().map(|block| block.at);
-        self.body.code.labels.push(ir::Label { name: label.number.to_string(), line: self.report.line(label.origin), switch_point });
+        self.body.code.labels.push(ir::Label {
+            name: label.number.to_string(),
+            line: self.report.line(label.origin),
+            switch_point,
+        });
         self.place(mark);
         self.pass(index);
     }
 
     fn go_to(&mut self, choice: Expr, cases: impl IntoIterator<Item = (i32, Label)>) -> Outcome<()> {
-        self.each(cases, |this, (case, label)| this.target(label).map(|to| this.branch(is(choice.clone(), Comparison::Eq, case), true, to))).map(drop)
+        self.each(cases, |this, (case, label)| {
+            this.target(label).map(|to| this.branch(is(choice.clone(), Comparison::Eq, case), true, to))
+        })
+        .map(drop)
     }
 
     fn arithmetic_if(&mut self, number: &ast::Expr, labels: &[Label; 3]) -> Outcome<()> {
@@ -184,7 +212,10 @@ impl<'a> Lower<'a, '_> {
             }
             Statement::AssignedGoto(name, listed) => {
                 let ((choice, all), jumps) = (self.assigned(name, false)?, self.body.flow.jumps.len());
-                self.go_to(choice, if listed.is_empty() { &all } else { listed }.iter().map(|label| (label.number as i32, *label)))?;
+                self.go_to(
+                    choice,
+                    if listed.is_empty() { &all } else { listed }.iter().map(|label| (label.number as i32, *label)),
+                )?;
                 self.body.flow.jumps.truncate(jumps + listed.len());
                 self.not_assigned(name);
             }
@@ -197,10 +228,14 @@ impl<'a> Lower<'a, '_> {
             }
             Statement::Exit | Statement::Cycle => {
                 let innermost = self.body.flow.open.iter().rev().find_map(|block| match &block.kind {
-                    BlockKind::Do(_, looping) => Some(if matches!(statement, Statement::Exit) { looping.past } else { looping.next }),
+                    BlockKind::Do(_, looping) => {
+                        Some(if matches!(statement, Statement::Exit) { looping.past } else { looping.next })
+                    }
                     BlockKind::If(..) => None,
                 });
-                innermost.ok_or_else(|| self.misplaced(origin, "this is in no DO loop; CALL EXIT ends a task")).map(|to| self.jump(to))?;
+                innermost
+                    .ok_or_else(|| self.misplaced(origin, "this is in no DO loop; CALL EXIT ends a task"))
+                    .map(|to| self.jump(to))?;
             }
             Statement::Stop(code) => {
                 code.iter().for_each(|code| self.announce("STOP", Some(code)));
@@ -222,7 +257,12 @@ impl<'a> Lower<'a, '_> {
     /// Ends the part of the innermost IF that comes before this line, and gives the end of that IF.
     fn end_branch(&mut self, line: &Line) -> Outcome<Mark> {
         let is_last = matches!(line.statement, Statement::EndIf);
-        match self.body.flow.open.pop_if(|block| matches!(block.kind, BlockKind::If(next, _) if is_last || next.is_some())) {
+        match self
+            .body
+            .flow
+            .open
+            .pop_if(|block| matches!(block.kind, BlockKind::If(next, _) if is_last || next.is_some()))
+        {
             Some(Block { kind: BlockKind::If(next, end), .. }) => {
                 self.jump(end);
                 next.into_iter().for_each(|next| self.place(next));
@@ -234,7 +274,8 @@ impl<'a> Lower<'a, '_> {
 
     fn unmatched(&mut self, origin: Origin, wanted: &str) -> Reported {
         let inner = self.body.flow.open.last().and_then(|block| self.report.place(self.lines()[block.at].origin));
-        let error = Diagnostic::error(format!("this has no {wanted} to go with")).also(inner, "this is the block that it is in");
+        let error = Diagnostic::error(format!("this has no {wanted} to go with"))
+            .also(inner, "this is the block that it is in");
         if self.scope.unit.is_damaged { Reported } else { self.report.add(origin, error) }
     }
 
@@ -246,13 +287,16 @@ impl<'a> Lower<'a, '_> {
             kind => is_first && is_end_do && matches!(kind, BlockKind::Do(..)),
         };
         let mut ended = 0;
-        while let Some(Block { at, kind: BlockKind::Do(_, looping) }) = self.body.flow.open.pop_if(|block| ends_here(block, ended == 0)) {
+        while let Some(Block { at, kind: BlockKind::Do(_, looping) }) =
+            self.body.flow.open.pop_if(|block| ends_here(block, ended == 0))
+        {
             let is_idle = is_end_do || matches!(line.statement, Statement::Continue);
             self.end_loop(looping, Some(self.report.line(if is_idle { line.origin } else { self.lines()[at].origin })));
             ended += 1;
         }
         if let Some(at) = self.body.flow.open.iter().position(|block| ends_here(block, false)) {
-            let error = self.misplaced(line.origin, "a DO loop ends here, and a block that began inside it has not ended");
+            let error =
+                self.misplaced(line.origin, "a DO loop ends here, and a block that began inside it has not ended");
             self.body.flow.open.remove(at);
             return Err(error);
         }
@@ -261,7 +305,8 @@ impl<'a> Lower<'a, '_> {
 
     fn line(&mut self, at: usize, line: &Line) -> Outcome<()> {
         let statement = &line.statement;
-        let end = matches!(statement, Statement::ElseIf(_) | Statement::Else | Statement::EndIf).then(|| self.end_branch(line));
+        let end = matches!(statement, Statement::ElseIf(_) | Statement::Else | Statement::EndIf)
+            .then(|| self.end_branch(line));
         if let (Statement::EndIf, Some(Ok(end))) = (statement, end) {
             self.place(end);
         }
@@ -281,7 +326,9 @@ impl<'a> Lower<'a, '_> {
                 self.body.flow.open.push(Block { at, kind: BlockKind::If(Some(next), end) });
                 self.test(condition, false, next)
             }
-            Statement::Else => Ok(self.body.flow.open.extend(end.map(|end| Block { at, kind: BlockKind::If(None, end) }))),
+            Statement::Else => {
+                Ok(self.body.flow.open.extend(end.map(|end| Block { at, kind: BlockKind::If(None, end) })))
+            }
             _ => self.simple(statement, line.origin),
         }
     }
@@ -304,13 +351,20 @@ impl<'a> Lower<'a, '_> {
         for Block { at, kind } in std::mem::take(&mut self.body.flow.open) {
             let wanted = match kind {
                 BlockKind::If(..) => "END IF".to_owned(),
-                BlockKind::Do(label, _) => label.map_or("END DO".to_owned(), |it| format!("statement with the label {}", it.number)),
+                BlockKind::Do(label, _) => {
+                    label.map_or("END DO".to_owned(), |it| format!("statement with the label {}", it.number))
+                }
             };
             self.misplaced(self.lines()[at].origin, format!("this has no {wanted} after it"));
         }
         for (label, blocks) in std::mem::take(&mut self.body.flow.jumps) {
-            if self.body.flow.labels[&label.number].block.is_some_and(|block| !blocks.contains(&block)) && !self.scope.unit.is_damaged {
-                self.report.warn(label.origin, format!("the label {} is inside a block that this is outside of", label.number));
+            if self.body.flow.labels[&label.number].block.is_some_and(|block| !blocks.contains(&block))
+                && !self.scope.unit.is_damaged
+            {
+                self.report.warn(
+                    label.origin,
+                    format!("the label {} is inside a block that this is outside of", label.number),
+                );
             }
         }
     }

@@ -133,24 +133,53 @@ impl Intrinsic {
     /// Its result and its arguments, if it can be an argument itself.
     pub fn as_procedure(&self) -> Option<(Option<Ty>, Vec<Ty>)> {
         let Intrinsic(_, types, how, result) = *self;
-        let can = !matches!(how, How::Convert | How::MakeComplex | How::Code | How::Character | How::Extreme(_) | How::Lexical(_));
+        let can = !matches!(
+            how,
+            How::Convert | How::MakeComplex | How::Code | How::Character | How::Extreme(_) | How::Lexical(_)
+        );
         can.then(|| (result.or(Some(types[0])), vec![types[0]; self.arity().0]))
     }
 }
 
 impl Lower<'_, '_> {
-    fn check_arguments(&mut self, name: &Name, it @ Intrinsic(_, types, how, _): &Intrinsic, with: &[(Value, Origin)]) -> Outcome<()> {
+    fn check_arguments(
+        &mut self,
+        name: &Name,
+        it @ Intrinsic(_, types, how, _): &Intrinsic,
+        with: &[(Value, Origin)],
+    ) -> Outcome<()> {
         let (least, most) = it.arity();
         if !(least..=most).contains(&with.len()) {
-            let more = if most == usize::MAX { " or more" } else if most > least { " or two" } else { "" };
-            return Err(self.report.error(name.origin, format!("{name} takes {}{more}, and is given {}", counted(least, "argument"), with.len())));
+            let more = if most == usize::MAX {
+                " or more"
+            } else if most > least {
+                " or two"
+            } else {
+                ""
+            };
+            return Err(self.report.error(
+                name.origin,
+                format!("{name} takes {}{more}, and is given {}", counted(least, "argument"), with.len()),
+            ));
         }
         let first = with[0].0.ty;
         self.each(with, |this, &(Value { ty, ref second, .. }, origin)| match how {
-            How::MakeComplex if with.len() == 2 && ty >= Ty::Complex => Err(this.wrong_type(origin, "a part of a COMPLEX", ty)),
-            _ if !types.contains(&ty) => Err(this.wrong_type(origin, types.iter().map(Ty::to_string).collect::<Vec<String>>().join(" or "), ty)),
-            How::Code if whole(second).is_some_and(|length| length != 1) => Err(this.report.error(origin, "ICHAR takes one character")),
-            _ if ty != first && *how != How::MakeComplex && types.contains(&first) => Err(this.wrong_type(origin, format_args!("{first}, as the first argument is,"), ty)),
+            How::MakeComplex if with.len() == 2 && ty >= Ty::Complex => {
+                Err(this.wrong_type(origin, "a part of a COMPLEX", ty))
+            }
+            _ if !types.contains(&ty) => {
+                Err(this.wrong_type(origin, types.iter().map(Ty::to_string).collect::<Vec<String>>().join(" or "), ty))
+            }
+            How::Code if whole(second).is_some_and(|length| length != 1) => {
+                Err(this.report.error(origin, "ICHAR takes one character"))
+            }
+            _ if ty != first
+                && !(RD.contains(&ty) && RD.contains(&first))
+                && *how != How::MakeComplex
+                && types.contains(&first) =>
+            {
+                Err(this.wrong_type(origin, format_args!("another {first}"), ty))
+            }
             _ => Ok(()),
         })
         .map(drop)
@@ -162,7 +191,8 @@ impl Lower<'_, '_> {
             How::Conjugate => return Value::complex(value.first, Expr::num(0.0) - value.second),
             How::Abs => {
                 let [a, b] = [value.first, value.second].map(|part| self.once(convert(part, Type::Double)));
-                return Value::of(Ty::Double, of_double(DoubleFunction::Sqrt, a.clone() * a + b.clone() * b)).to(Ty::Real);
+                return Value::of(Ty::Double, of_double(DoubleFunction::Sqrt, a.clone() * a + b.clone() * b))
+                    .to(Ty::Real);
             }
             How::Math(DoubleFunction::Sqrt) => Function::ComplexRoot,
             How::Math(DoubleFunction::Exp) => Function::ComplexExp,
@@ -179,7 +209,8 @@ impl Lower<'_, '_> {
             How::Math(function) => of_double(function, a),
             How::Nearest => {
                 let a = self.once(a);
-                of_double(DoubleFunction::Sign, a.clone()) * on_doubles(DoubleOperation::Round, of_double(DoubleFunction::Abs, a), 0.0)
+                of_double(DoubleFunction::Sign, a.clone())
+                    * on_doubles(DoubleOperation::Round, of_double(DoubleFunction::Abs, a), 0.0)
             }
             How::Remainder => on_doubles(DoubleOperation::Remainder, a, b),
             How::Sign => {
@@ -189,7 +220,9 @@ impl Lower<'_, '_> {
             }
             How::Difference => on_doubles(DoubleOperation::Max, a - b, 0.0),
             How::Product => a * b,
-            How::Extreme(which) => with.into_iter().skip(1).fold(a, |so_far, next| self.keep(on_doubles(which, so_far, next)).into()),
+            How::Extreme(which) => {
+                with.into_iter().skip(1).fold(a, |so_far, next| self.keep(on_doubles(which, so_far, next)).into())
+            }
             How::Angle => on_doubles(DoubleOperation::Angle, b, a),
             _ => of_double(DoubleFunction::Abs, a),
         }
@@ -198,18 +231,25 @@ impl Lower<'_, '_> {
     pub(super) fn intrinsic(&mut self, name: &Name, it: &Intrinsic, with: Vec<(Value, Origin)>) -> Outcome<Value> {
         self.check_arguments(name, it, &with)?;
         let (&Intrinsic(_, _, how, result), a, b) = (it, with[0].0.clone(), with[with.len() - 1].0.clone());
-        let (ty, bit) = (result.unwrap_or(a.ty), || apply(Type::Int, Function::Bit, [b.first.clone()]));
+        let widest = with.iter().map(|(it, _)| it.ty).max();
+        let (ty, bit) = (result.or(widest).unwrap_or(a.ty), || apply(Type::Int, Function::Bit, [b.first.clone()]));
         let whole = match how {
-            How::MakeComplex if with.len() == 2 => return Ok(Value::complex(a.to(Ty::Real).first, b.to(Ty::Real).first)),
+            How::MakeComplex if with.len() == 2 => {
+                return Ok(Value::complex(a.to(Ty::Real).first, b.to(Ty::Real).first));
+            }
             How::Convert | How::MakeComplex => return Ok(a.to(ty)),
-            How::Character => return Ok(Value::characters(apply(Type::Text, Function::Character, [a.first]), 1.into())),
+            How::Character => {
+                return Ok(Value::characters(apply(Type::Text, Function::Character, [a.first]), 1.into()));
+            }
             How::Lexical(how) => {
                 let holds = self.compare(a, how, b, name.origin)?;
                 return self.truth(|this, past| Ok(this.branch(holds, false, past)));
             }
             How::Code => apply(Type::Double, Function::Ordinal, [a.first]).converted(Type::Int),
             How::Length => a.second,
-            How::Index => apply(Type::Double, Function::Position, [a.first, b.first.clone(), 1.into()]).converted(Type::Int),
+            How::Index => {
+                apply(Type::Double, Function::Position, [a.first, b.first.clone(), 1.into()]).converted(Type::Int)
+            }
             How::Remainder if ty == Ty::Integer => on_ints(WholeOperation::Rem, a.first, b.first.clone()),
             How::Bits(how) => on_ints(how, a.first, b.first.clone()),
             How::Not => on_ints(WholeOperation::Xor, a.first, -1),

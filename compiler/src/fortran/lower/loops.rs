@@ -41,7 +41,9 @@ impl Lower<'_, '_> {
     pub(super) fn check_not_counting(&mut self, Designator { name, .. }: &Designator) -> Outcome<()> {
         let counts = |kind: &BlockKind| matches!(kind, BlockKind::Do(_, looping) if looping.variable.as_ref() == Some(&name.text));
         if self.body.flow.open.iter().any(|block| counts(&block.kind)) && !self.scope.unit.is_damaged {
-            return Err(self.report.error(name.origin, format!("{name} counts the turns of a DO loop, and cannot be changed inside it")));
+            return Err(self
+                .report
+                .error(name.origin, format!("{name} counts the turns of a DO loop, and cannot be changed inside it")));
         }
         Ok(())
     }
@@ -53,13 +55,21 @@ impl Lower<'_, '_> {
         let variable = self.check_not_counting(&designator).and_then(|()| self.single(&designator))?;
         let (ty, is_counter) = (variable.ty, "INTEGER, REAL or DOUBLE PRECISION");
         (ty < Ty::Complex).then_some(()).ok_or_else(|| self.wrong_type(name.origin, is_counter, ty))?;
-        let given = self.each([Some(first), Some(last), step.as_ref()], |this, expr| match expr.map(|it| this.value(it)).transpose()? {
-            Some(value) if value.ty >= Ty::Complex => Err(this.wrong_type(expr.unwrap_or(first).origin, is_counter, value.ty)),
-            value => Ok(value.unwrap_or(Value::of(Ty::Integer, 1.into())).to(ty).first),
+        let given = self.each([Some(first), Some(last), step.as_ref()], |this, expr| {
+            match expr.map(|it| this.value(it)).transpose()? {
+                Some(value) if value.ty >= Ty::Complex => {
+                    Err(this.wrong_type(expr.unwrap_or(first).origin, is_counter, value.ty))
+                }
+                value => Ok(value.unwrap_or(Value::of(Ty::Integer, 1.into())).to(ty).first),
+            }
         })?;
         let [first, last, by] = [0, 1, 2].map(|n| given[n].clone());
-        let hidden = |this: &mut Self, part: &str, ty: Type| this.hidden(label.map(|it| format!("{name}#{}#{part}", it.number)), ty);
-        let is_plain = matches!(variable.items, Place::Var(_, Shape { ty: Type::Int, len: None })) && !variable.refers && ty == Ty::Integer;
+        let hidden = |this: &mut Self, part: &str, ty: Type| {
+            this.hidden(label.map(|it| format!("{name}#{}#{part}", it.number)), ty)
+        };
+        let is_plain = matches!(variable.items, Place::Var(_, Shape { ty: Type::Int, len: None }))
+            && !variable.refers
+            && ty == Ty::Integer;
         match (whole(&by), step) {
             (Some(0), Some(step)) => return Err(self.report.error(step.origin, "the step of a DO cannot be 0")),
             (Some(by @ 1..), _) if is_plain => {
@@ -71,7 +81,8 @@ impl Lower<'_, '_> {
             }
             _ => {}
         }
-        let (first, step, left) = (self.once(first), hidden(self, "STEP", ty.stored()), hidden(self, "LEFT", Type::Int));
+        let (first, step, left) =
+            (self.once(first), hidden(self, "STEP", ty.stored()), hidden(self, "LEFT", Type::Int));
         self.set(step, by);
         self.raise_if(is(step, Comparison::Eq, convert(0.into(), ty.stored())), Exception::ZeroStep);
         let wide = |number: Expr| if ty == Ty::Integer { convert(number, Type::Double) } else { number };
@@ -83,7 +94,8 @@ impl Lower<'_, '_> {
 
     pub(super) fn begin_counted(&mut self, control: &Control, label: Option<Label>) -> (Looping, Outcome<()>) {
         let (next, past) = (self.mark(), self.mark());
-        let (stepping, outcome) = self.count_turns(control, label, past).map_or_else(|why| (Stepping::None, Err(why)), |it| (it, Ok(())));
+        let (stepping, outcome) =
+            self.count_turns(control, label, past).map_or_else(|why| (Stepping::None, Err(why)), |it| (it, Ok(())));
         (Looping { top: self.here(), next, past, variable: Some(Rc::clone(&control.variable.text)), stepping }, outcome)
     }
 
@@ -105,7 +117,9 @@ impl Lower<'_, '_> {
         line.filter(|_| !matches!(stepping, Stepping::None)).into_iter().for_each(|line| self.statement(line));
         match stepping {
             Stepping::None => self.jump(top),
-            Stepping::Up(counter, limit, by) => self.op(Opcode::NextK, inputs![Input::Out(counter), limit.itself(), Input::raw(by), top]),
+            Stepping::Up(counter, limit, by) => {
+                self.op(Opcode::NextK, inputs![Input::Out(counter), limit.itself(), Input::raw(by), top])
+            }
             Stepping::Counted(variable, step, left) => {
                 let value = self.load(&variable);
                 self.store(&variable, Value::of(value.ty, value.first + step));

@@ -27,7 +27,7 @@ use crate::report::{Origin, Outcome, Report, Reported};
 /// Statements and operands that a module may come to, with each ENTRY and each use of a statement function.
 const MOST_WORK: usize = 2_000_000;
 /// Of operands inside each other, through statement functions too.
-const DEEPEST: usize = 150;
+const DEEPEST: usize = 200;
 
 /// What all the routines of a module share.
 #[derive(Default)]
@@ -106,7 +106,11 @@ impl Lower<'_, '_> {
     }
 
     /// Lowers every one, so that each reports its own errors, and fails if any did.
-    fn each<T, U>(&mut self, all: impl IntoIterator<Item = T>, mut one: impl FnMut(&mut Self, T) -> Outcome<U>) -> Outcome<Vec<U>> {
+    fn each<T, U>(
+        &mut self,
+        all: impl IntoIterator<Item = T>,
+        mut one: impl FnMut(&mut Self, T) -> Outcome<U>,
+    ) -> Outcome<Vec<U>> {
         all.into_iter().map(|item| one(self, item)).collect::<Vec<Outcome<U>>>().into_iter().collect()
     }
 
@@ -130,5 +134,9 @@ impl Lower<'_, '_> {
 
 /// As `2 arguments`.
 fn counted(count: usize, what: &str) -> String {
-    format!("{} {what}{}", if count == 0 { "no".to_owned() } else { count.to_string() }, if count == 1 { "" } else { "s" })
+    format!(
+        "{} {what}{}",
+        if count == 0 { "no".to_owned() } else { count.to_string() },
+        if count == 1 { "" } else { "s" }
+    )
 }

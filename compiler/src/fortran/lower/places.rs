@@ -1,6 +1,8 @@
 //! Variables, elements and substrings: where they are, and how they are read, written and passed.
 
-use tactus_bytecode::{Arithmetic, Comparison, Const, Exception, FieldUse, Function, InstanceUse, Kind, Opcode, Shape, Type, Variable};
+use tactus_bytecode::{
+    Arithmetic, Comparison, Const, Exception, FieldUse, Function, InstanceUse, Kind, Opcode, Shape, Type, Variable,
+};
 
 use super::entries::Dummy;
 use super::values::Value;
@@ -68,7 +70,9 @@ pub(super) fn plus(a: Expr, b: impl Into<Expr>) -> Expr {
 
 pub(super) fn times(a: Expr, b: Expr) -> Expr {
     match (split(a), b) {
-        ((a, j), Expr::Const(Const::Int(k))) if let Some(product) = j.checked_mul(k) => joined(a.map(|a| if k == 1 { a } else { a * k }), product),
+        ((a, j), Expr::Const(Const::Int(k))) if let Some(product) = j.checked_mul(k) => {
+            joined(a.map(|a| if k == 1 { a } else { a * k }), product)
+        }
         ((None, 1), b) => b,
         ((a, j), b) => joined(a, j) * b,
     }
@@ -87,7 +91,8 @@ impl Bounds {
 
 impl Stored {
     pub fn of(items: Local, ty: Ty) -> Stored {
-        let (at, items, refers) = (Expr::int((ty != Ty::Character).into()), Place::Var(items.var, items.shape), items.refers);
+        let (at, items, refers) =
+            (Expr::int((ty != Ty::Character).into()), Place::Var(items.var, items.shape), items.refers);
         Stored { items, refers, ty, at, width: 1.into(), length: 1.into(), extent: (1, 1) }
     }
 
@@ -119,14 +124,18 @@ impl Stored {
 
     fn item(&self, part: i32) -> Expr {
         match self.refers {
-            true => Expr::Compute(self.items.shape().ty, Opcode::GetVia, inputs![self.span(), plus(self.at.clone(), part)]),
+            true => {
+                Expr::Compute(self.items.shape().ty, Opcode::GetVia, inputs![self.span(), plus(self.at.clone(), part)])
+            }
             false => Expr::Load(self.place(part)),
         }
     }
 
     /// Unless it is strict, overlaid bits that are no DOUBLE PRECISION number give 0.
     fn value(&self, is_strict: bool) -> Value {
-        let real = |part: i32| if self.is_overlaid() { apply(Type::Num, Function::NumOfBits, [self.item(part)]) } else { self.item(part) };
+        let real = |part: i32| {
+            if self.is_overlaid() { apply(Type::Num, Function::NumOfBits, [self.item(part)]) } else { self.item(part) }
+        };
         match self.ty {
             Ty::Character => {
                 let place = inputs![self.span(), self.width.clone(), self.at.clone(), self.length.clone()];
@@ -174,7 +183,10 @@ impl Lower<'_, '_> {
     pub(super) fn store(&mut self, to: &Stored, value: Value) {
         let parts = match to.ty {
             Ty::Character => {
-                return self.op(Opcode::SetCharacters, inputs![to.span(), to.width.clone(), to.at.clone(), to.length.clone(), value.first]);
+                return self.op(
+                    Opcode::SetCharacters,
+                    inputs![to.span(), to.width.clone(), to.at.clone(), to.length.clone(), value.first],
+                );
             }
             Ty::Complex => vec![self.once(value.first), self.once(value.second)],
             Ty::Double if to.is_overlaid() => {
@@ -185,7 +197,11 @@ impl Lower<'_, '_> {
         };
         // The last first, as that is the one that may be outside the storage.
         for (part, item) in parts.into_iter().enumerate().rev() {
-            let item = if to.is_overlaid() && item.ty() == Type::Num { apply(Type::Int, Function::BitsOfNum, [item]) } else { item };
+            let item = if to.is_overlaid() && item.ty() == Type::Num {
+                apply(Type::Int, Function::BitsOfNum, [item])
+            } else {
+                item
+            };
             match to.refers {
                 true => self.op(Opcode::SetVia, inputs![item, to.span(), plus(to.at.clone(), part as i32)]),
                 false => self.step(crate::ir::Step::Assign(to.place(part as i32), item)),
@@ -245,7 +261,11 @@ impl Lower<'_, '_> {
         let local = self.body.variables.get(&area).copied().unwrap_or_else(|| {
             let it = &self.whole.storage.areas[area];
             let holds_labels = it.shape == Shape::scalar(Type::Int) && self.body.flow.is_assigned(&it.name);
-            let variable = Variable { layout: it.layout.clone(), holds_labels, ..Variable::new(Some(it.name.clone()), Kind::Value(it.shape)) };
+            let variable = Variable {
+                layout: it.layout.clone(),
+                holds_labels,
+                ..Variable::new(Some(it.name.clone()), Kind::Value(it.shape))
+            };
             self.declare(variable)
         });
         self.body.variables.insert(area, local);
@@ -269,36 +289,68 @@ impl Lower<'_, '_> {
         let (is_dummy, rank) = (symbol.is_dummy, symbol.bounds.len());
         match symbol.class {
             Class::Variable | Class::Common | Class::Result => {}
-            Class::Parameter(_) => return Err(self.report.error(name.origin, format!("{name} is a constant, and a variable is wanted here"))),
-            _ => return Err(self.report.error(name.origin, format!("{name} is a procedure, and a variable is wanted here"))),
+            Class::Parameter(_) => {
+                return Err(self
+                    .report
+                    .error(name.origin, format!("{name} is a constant, and a variable is wanted here")));
+            }
+            _ => {
+                return Err(self
+                    .report
+                    .error(name.origin, format!("{name} is a procedure, and a variable is wanted here")));
+            }
         }
-        let (typed, unknown) = (self.scope.typed(name, self.report)?, Bounds { low: 1.into(), high: Some(1.into()), is_open: false });
+        let (typed, unknown) =
+            (self.scope.typed(name, self.report)?, Bounds { low: 1.into(), high: Some(1.into()), is_open: false });
         match self.body.dummies.get(&name.text) {
-            Some(Dummy::Data(stored, bounds)) => return Ok((stored.clone(), if bounds.len() == rank { bounds.clone() } else { vec![unknown; rank] })),
+            Some(Dummy::Data(stored, bounds)) => {
+                return Ok((stored.clone(), if bounds.len() == rank { bounds.clone() } else { vec![unknown; rank] }));
+            }
             _ if is_dummy => {
                 self.not_an_argument(name);
-                return Ok((Stored::of(self.temporary(Kind::Reference(typed.ty.stored())), typed.ty), vec![Bounds { is_open: true, ..unknown }; rank]));
+                return Ok((
+                    Stored::of(self.temporary(Kind::Reference(typed.ty.stored())), typed.ty),
+                    vec![Bounds { is_open: true, ..unknown }; rank],
+                ));
             }
             _ => {}
         }
         let home = self.whole.storage.home(self.scope, name, self.report)?;
         let (width, symbol) = (self.whole.storage.areas[home.area].width, self.scope.symbol(name));
         let at = if typed.ty == Ty::Character { home.byte } else { home.byte / width + 1 } as i32;
-        let bounds = symbol.dimensions.iter().map(|it| Bounds { low: it.low.into(), high: Some((it.high() as i32).into()), is_open: false });
+        let bounds = symbol.dimensions.iter().map(|it| Bounds {
+            low: it.low.into(),
+            high: Some((it.high() as i32).into()),
+            is_open: false,
+        });
         let (bounds, extent, length) = (bounds.collect(), (at, symbol.elements()), (typed.bytes() as i32).into());
-        Ok((Stored { items: self.area(home.area), refers: false, ty: typed.ty, at: at.into(), width: (width as i32).into(), length, extent }, bounds))
+        Ok((
+            Stored {
+                items: self.area(home.area),
+                refers: false,
+                ty: typed.ty,
+                at: at.into(),
+                width: (width as i32).into(),
+                length,
+                extent,
+            },
+            bounds,
+        ))
     }
 
     /// The place of a subscript within its bounds, from 1.
     fn located(&mut self, subscript: &ast::Expr, bounds: &Bounds, is_checked_later: bool) -> Outcome<Expr> {
-        let (i, high) = (self.integer(subscript)?, bounds.high.clone().filter(|_| !bounds.is_open).unwrap_or(i32::MAX.into()));
+        let (i, high) =
+            (self.integer(subscript)?, bounds.high.clone().filter(|_| !bounds.is_open).unwrap_or(i32::MAX.into()));
         let (Some(low), Some(last)) = (whole(&bounds.low), whole(&high)) else {
             return Ok(Expr::Compute(Type::Int, Opcode::LocateIn, inputs![i, bounds.low.clone(), high]));
         };
         let len = (i64::from(last) - i64::from(low) + 1).clamp(0, i32::MAX.into()) as u32;
         match whole(&i).map(|i| (i, i64::from(i) - i64::from(low))) {
             Some((_, place)) if (0..len.into()).contains(&place) => return Ok((place as i32 + 1).into()),
-            Some((i, _)) => self.report.warn(subscript.origin, format!("the subscript {i} is outside {low} to {last}, so this faults")),
+            Some((i, _)) => self
+                .report
+                .warn(subscript.origin, format!("the subscript {i} is outside {low} to {last}, so this faults")),
             None if is_checked_later && low == 1 => return Ok(i),
             None => {}
         }
@@ -307,15 +359,21 @@ impl Lower<'_, '_> {
 
     fn element(&mut self, name: &Name, array: Stored, bounds: &[Bounds], subscripts: &[ast::Expr]) -> Outcome<Stored> {
         if bounds.is_empty() {
-            return Err(self.report.error_with(name.origin, format!("{name} is not an array"), "DIMENSION declares one"));
+            return Err(self.report.error_with(
+                name.origin,
+                format!("{name} is not an array"),
+                "DIMENSION declares one",
+            ));
         } else if subscripts.len() != bounds.len() {
             let (wanted, given) = (counted(bounds.len(), "subscript"), subscripts.len());
             return Err(self.report.error(name.origin, format!("{name} takes {wanted}, and is given {given}")));
         }
         // Where the array is all of its items, the machine's own check is the one that is wanted.
         let is_all = if array.refers { bounds[0].is_open } else { array.items.shape().len == Some(array.extent.1) };
-        let is_checked_later = is_all && bounds.len() == 1 && array.ty != Ty::Character && whole(&array.size()) == Some(1);
-        let places = self.each(subscripts.iter().zip(bounds), |this, (it, bounds)| this.located(it, bounds, is_checked_later))?;
+        let is_checked_later =
+            is_all && bounds.len() == 1 && array.ty != Ty::Character && whole(&array.size()) == Some(1);
+        let places =
+            self.each(subscripts.iter().zip(bounds), |this, (it, bounds)| this.located(it, bounds, is_checked_later))?;
         let each = places.into_iter().zip(bounds).rev();
         let before = each.fold(None, |outer: Option<Expr>, (place, bounds)| {
             Some(plus(outer.zip(bounds.len()).map_or(0.into(), |(outer, len)| times(outer, len)), plus(place, -1)))
@@ -329,21 +387,31 @@ impl Lower<'_, '_> {
         Stored { at: self.once(stored.at), ..stored }
     }
 
-    pub(super) fn substring(&mut self, name: &Name, of: Stored, [first, last]: &[Option<ast::Expr>; 2]) -> Outcome<Stored> {
+    pub(super) fn substring(
+        &mut self,
+        name: &Name,
+        of: Stored,
+        [first, last]: &[Option<ast::Expr>; 2],
+    ) -> Outcome<Stored> {
         if of.ty != Ty::Character {
             return Err(self.report.error(name.origin, format!("{name} is {}, so it has no substrings", of.ty)));
         }
         let first = first.as_ref().map_or(Ok(1.into()), |it| self.integer(it));
         let (last, first) = (last.as_ref().map_or(Ok(of.length.clone()), |it| self.integer(it))?, self.once(first?));
         let length = match [&first, &last, &of.length].map(whole) {
-            [Some(first @ 1..), Some(last), Some(length)] if first <= last && last <= length => (last - first + 1).into(),
+            [Some(first @ 1..), Some(last), Some(length)] if first <= last && last <= length => {
+                (last - first + 1).into()
+            }
             _ => self.keep(apply(Type::Int, Function::Substring, [first.clone(), last, of.length.clone()])).into(),
         };
         Ok(Stored { at: plus(of.at.clone(), plus(first, -1)), length, ..of })
     }
 
     /// With its bounds, if it is a whole array.
-    pub(super) fn designated(&mut self, Designator { name, arguments, range }: &Designator) -> Outcome<(Stored, Vec<Bounds>)> {
+    pub(super) fn designated(
+        &mut self,
+        Designator { name, arguments, range }: &Designator,
+    ) -> Outcome<(Stored, Vec<Bounds>)> {
         let (mut stored, mut bounds) = self.variable(name)?;
         if let Some(subscripts) = arguments {
             stored = self.element(name, stored, &std::mem::take(&mut bounds), subscripts)?;

@@ -70,7 +70,9 @@ impl Lower<'_, '_> {
     fn handling(&mut self, specifiers: Specifiers<'_>) -> Outcome<Handling> {
         let status = specifiers.value("IOSTAT").map(|it| self.written(it, Ty::Integer)).transpose();
         let [error, end] = ["ERR", "END"].map(|name| {
-            let label = specifiers.value(name).map(|it| label_in(it).ok_or_else(|| self.report.error(it.origin, "a label is wanted here")));
+            let label = specifiers
+                .value(name)
+                .map(|it| label_in(it).ok_or_else(|| self.report.error(it.origin, "a label is wanted here")));
             label.map(|label| self.target(label?)).transpose()
         });
         Ok(Handling { status: status?, error: error?, end: end? })
@@ -90,10 +92,13 @@ impl Lower<'_, '_> {
             match all[..at].iter().find(|other| other.name.text == name.text) {
                 Some(first) => Err(this.report.twice(name.origin, first.name.origin, format!("{name} is given twice"))),
                 None if !allowed.contains(&&*name.text) => {
-                    let error = Diagnostic::error(format!("this statement has no {name}=")).hint(format!("it has {}", allowed.join(", ")));
+                    let error = Diagnostic::error(format!("this statement has no {name}="))
+                        .hint(format!("it has {}", allowed.join(", ")));
                     Err(this.report.add(name.origin, error.suggest(&name.text, &allowed)))
                 }
-                None if value.is_none() && !may_be_star => Err(this.report.error(name.origin, format!("{name} cannot be * here"))),
+                None if value.is_none() && !may_be_star => {
+                    Err(this.report.error(name.origin, format!("{name} cannot be * here")))
+                }
                 None => Ok(()),
             }
         });
@@ -102,7 +107,8 @@ impl Lower<'_, '_> {
 
     /// An empty text or 0 if it is not given.
     fn specified(&mut self, specifiers: Specifiers<'_>, name: &str) -> Outcome<Local> {
-        let (ty, nothing) = if matches!(name, "UNIT" | "RECL") { (Ty::Integer, Expr::int(0)) } else { (Ty::Character, "".into()) };
+        let (ty, nothing) =
+            if matches!(name, "UNIT" | "RECL") { (Ty::Integer, Expr::int(0)) } else { (Ty::Character, "".into()) };
         let value = specifiers.value(name).map(|it| self.of_type(it, ty)).transpose()?;
         Ok(self.keep(value.map_or(nothing, |it| it.first)))
     }
@@ -117,19 +123,29 @@ impl Lower<'_, '_> {
         };
         let mut with = self.each(names, |this, name| this.specified(specifiers, name))?;
         let mut answers = Vec::new();
-        for (names, stored) in [(&INQUIRED_NUMBERS[..], Type::Int), (&INQUIRED_TEXTS, Type::Text)].into_iter().filter(|_| is_inquiry) {
+        for (names, stored) in
+            [(&INQUIRED_NUMBERS[..], Type::Int), (&INQUIRED_TEXTS, Type::Text)].into_iter().filter(|_| is_inquiry)
+        {
             let array = self.array(stored, names.len() as u32);
             with.push(array);
             let asked = (1..).zip(names).filter_map(|(at, name)| Some((at, specifiers.value(name)?)));
             answers.extend(self.each(asked, |this, (at, expr)| {
-                let ty = if stored == Type::Text { Ty::Character } else if at <= 3 { Ty::Logical } else { Ty::Integer };
+                let ty = if stored == Type::Text {
+                    Ty::Character
+                } else if at <= 3 {
+                    Ty::Logical
+                } else {
+                    Ty::Integer
+                };
                 Ok((this.written(expr, ty)?, Value::of(ty, array.item(at))))
             })?);
         }
         let (status, with) = (self.scalar(Type::Int), Input::List(with.into_iter().map(span).collect()));
         self.op(Opcode::OnUnit, inputs![status.itself(), Input::raw(how), Input::raw(handling.catches() != 0), with]);
         if is_inquiry {
-            self.when(is(status, Comparison::Eq, 0), |this| answers.into_iter().for_each(|(to, value)| this.store(&to, value)));
+            self.when(is(status, Comparison::Eq, 0), |this| {
+                answers.into_iter().for_each(|(to, value)| this.store(&to, value))
+            });
         }
         self.handle(handling, status);
         Ok(())
@@ -139,8 +155,12 @@ impl Lower<'_, '_> {
         let specifiers = self.check_specifiers(verb, all).map(|()| Specifiers(all))?;
         let (handling, has) = (self.handling(specifiers)?, |name: &str| specifiers.given(name).is_some());
         match (verb, has("UNIT"), has("FILE")) {
-            (Verb::Other(UnitAction::InquireUnit), true, true) => Err(self.report.error(origin, "an INQUIRE has a unit or a FILE=, and not both")),
-            (Verb::Other(UnitAction::InquireUnit), false, true) => self.on_unit(UnitAction::InquireFile, specifiers, &handling),
+            (Verb::Other(UnitAction::InquireUnit), true, true) => {
+                Err(self.report.error(origin, "an INQUIRE has a unit or a FILE=, and not both"))
+            }
+            (Verb::Other(UnitAction::InquireUnit), false, true) => {
+                self.on_unit(UnitAction::InquireFile, specifiers, &handling)
+            }
             (_, false, _) => Err(self.report.error(origin, "this statement needs a unit")),
             (Verb::Other(how), ..) => self.on_unit(how, specifiers, &handling),
             _ => self.transfer(verb == Verb::Read, specifiers, items, &handling),

@@ -25,7 +25,9 @@ struct Going {
 impl Lower<'_, '_> {
     fn elements(&mut self, bounds: &[Bounds], origin: Origin) -> Outcome<Expr> {
         let count = bounds.iter().try_fold(Expr::int(1), |count, bounds| Some(times(count, bounds.len()?)));
-        count.ok_or_else(|| self.report.error(origin, "the size of this array is not known, so it needs its subscripts here"))
+        count.ok_or_else(|| {
+            self.report.error(origin, "the size of this array is not known, so it needs its subscripts here")
+        })
     }
 
     /// All the characters of a variable or an array, as one value.
@@ -58,7 +60,9 @@ impl Lower<'_, '_> {
                 }
                 _ => Ok(value.first),
             },
-            _ => Err(self.report.error(given.origin, "a format is wanted here: the label of a FORMAT, characters, or *")),
+            _ => {
+                Err(self.report.error(given.origin, "a format is wanted here: the label of a FORMAT, characters, or *"))
+            }
         }
     }
 
@@ -66,7 +70,11 @@ impl Lower<'_, '_> {
         let (stored, bounds) = match self.actual(expr)? {
             Actual::Stored(stored, bounds) => (stored, bounds),
             Actual::Value(value) if !reads => (self.lodge(value), Vec::new()),
-            _ => return Err(self.report.error(expr.origin, if reads { "a variable is wanted here" } else { "a value is wanted here" })),
+            _ => {
+                return Err(self
+                    .report
+                    .error(expr.origin, if reads { "a variable is wanted here" } else { "a value is wanted here" }));
+            }
         };
         expr.designator().filter(|_| reads).map_or(Ok(()), |it| self.check_not_counting(it))?;
         let (count, mut loans) = (self.elements(&bounds, expr.origin)?, Vec::new());
@@ -114,10 +122,20 @@ impl Lower<'_, '_> {
                 value => return Err(self.wrong_type(origin, "an INTEGER, or a CHARACTER variable,", value.ty)),
             },
         };
-        Ok((if record.is_some() { Medium::Direct } else { Medium::Sequential }, [unit, record.unwrap_or(0.into())], None))
+        Ok((
+            if record.is_some() { Medium::Direct } else { Medium::Sequential },
+            [unit, record.unwrap_or(0.into())],
+            None,
+        ))
     }
 
-    pub(super) fn transfer(&mut self, reads: bool, specifiers: Specifiers<'_>, items: &[Item], handling: &Handling) -> Outcome<()> {
+    pub(super) fn transfer(
+        &mut self,
+        reads: bool,
+        specifiers: Specifiers<'_>,
+        items: &[Item],
+        handling: &Handling,
+    ) -> Outcome<()> {
         let (style, format) = match specifiers.given("FMT") {
             Some(Some(given)) => (Styling::Formatted, self.format_text(given)),
             Some(None) => (Styling::Listed, Ok("".into())),
@@ -128,7 +146,8 @@ impl Lower<'_, '_> {
             self.op(Opcode::Commence, vec![Input::raw(reads), Input::raw(medium), Input::raw(style), catches, with]);
             Ok(internal)
         });
-        let (going, status) = (Going { reads, line: self.scalar(Type::Text), failed: self.mark() }, self.scalar(Type::Int));
+        let (going, status) =
+            (Going { reads, line: self.scalar(Type::Text), failed: self.mark() }, self.scalar(Type::Int));
         let internal = self.list(items, going).and(begun)?;
         self.place(going.failed);
         self.op(Opcode::Conclude, vec![status.itself(), going.line.itself()]);

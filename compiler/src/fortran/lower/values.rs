@@ -43,7 +43,8 @@ impl<'a> Chain<'a> {
     fn split(self) -> (Chain<'a>, &'a [(Operator, ast::Expr)]) {
         let mut kinds = self.rest.iter().rev().map(|(operator, _)| discriminant(operator));
         let last = kinds.next().filter(|_| !matches!(self.rest.last(), Some((Operator::Compare(_), _))));
-        let (before, run) = self.rest.split_at(self.rest.len().saturating_sub(1 + kinds.take_while(|it| Some(*it) == last).count()));
+        let (before, run) =
+            self.rest.split_at(self.rest.len().saturating_sub(1 + kinds.take_while(|it| Some(*it) == last).count()));
         (if before.is_empty() { Chain::of(self.first) } else { Chain { rest: before, ..self } }, run)
     }
 }
@@ -58,7 +59,9 @@ pub(super) fn convert(number: Expr, to: Type) -> Expr {
         (Type::Num, Type::Double, Expr::Const(Const::Num(known))) => Expr::double(known.0.into()),
         (Type::Num, Type::Double, number) => Expr::Compute(to, Opcode::NumToDouble, inputs![number]),
         (Type::Double, Type::Num, number) => Expr::Compute(to, Opcode::DoubleToNum, inputs![number]),
-        (Type::Num | Type::Double, Type::Int, number) => Expr::Compute(to, Opcode::Truncate, inputs![convert(number, Type::Double)]),
+        (Type::Num | Type::Double, Type::Int, number) => {
+            Expr::Compute(to, Opcode::Truncate, inputs![convert(number, Type::Double)])
+        }
         (.., number) => number.converted(to),
     }
 }
@@ -102,7 +105,11 @@ impl From<&Constant> for Value {
 impl Lower<'_, '_> {
     pub(super) fn wrong_type(&mut self, origin: Origin, wanted: impl std::fmt::Display, found: Ty) -> Reported {
         // A declaration that could not be read may have given it the right type.
-        if self.scope.unit.is_damaged { Reported } else { self.report.error(origin, format!("{wanted} is wanted here, and this is {found}")) }
+        if self.scope.unit.is_damaged {
+            Reported
+        } else {
+            self.report.error(origin, format!("{wanted} is wanted here, and this is {found}"))
+        }
     }
 
     pub(super) fn of_type(&mut self, expr: &ast::Expr, ty: Ty) -> Outcome<Value> {
@@ -116,7 +123,11 @@ impl Lower<'_, '_> {
 
     /// As an assignment converts.
     pub(super) fn assignable(&mut self, value: Value, ty: Ty, origin: Origin) -> Outcome<Value> {
-        if value.ty == ty || value.ty.max(ty) <= Ty::Complex { Ok(value.to(ty)) } else { Err(self.wrong_type(origin, ty, value.ty)) }
+        if value.ty == ty || value.ty.max(ty) <= Ty::Complex {
+            Ok(value.to(ty))
+        } else {
+            Err(self.wrong_type(origin, ty, value.ty))
+        }
     }
 
     /// In a form that can be used many times.
@@ -125,16 +136,24 @@ impl Lower<'_, '_> {
     }
 
     pub(super) fn complex_function(&mut self, function: Function, with: Vec<Value>) -> Value {
-        let with: Vec<Expr> = with.into_iter().flat_map(|it| [it.first, it.second]).map(|part| self.once(part)).collect();
+        let with: Vec<Expr> =
+            with.into_iter().flat_map(|it| [it.first, it.second]).map(|part| self.once(part)).collect();
         let part = |part: i32| apply(Type::Num, function, [part.into()].into_iter().chain(with.clone()));
         Value::complex(part(0), part(1))
     }
 
     fn arithmetic(&mut self, a: Value, how: Arithmetic, b: Value) -> Value {
-        let on = |a: Expr, b: Expr| if a.ty() == Type::Double { on_doubles(DoubleOperation::ALL[how as usize], a, b) } else { Expr::arithmetic(a.ty(), how, a, b) };
+        let on = |a: Expr, b: Expr| {
+            if a.ty() == Type::Double {
+                on_doubles(DoubleOperation::ALL[how as usize], a, b)
+            } else {
+                Expr::arithmetic(a.ty(), how, a, b)
+            }
+        };
         match (a.ty, how) {
             (Ty::Complex, Arithmetic::Mul) => {
-                let (Value { first: a, second: b, .. }, Value { first: c, second: d, .. }) = (self.steady(a), self.steady(b));
+                let (Value { first: a, second: b, .. }, Value { first: c, second: d, .. }) =
+                    (self.steady(a), self.steady(b));
                 Value::complex(a.clone() * c.clone() - b.clone() * d.clone(), a * d + b * c)
             }
             (Ty::Complex, Arithmetic::Div) => self.complex_function(Function::ComplexQuotient, vec![a, b]),
@@ -151,7 +170,11 @@ impl Lower<'_, '_> {
             }
             Ty::Integer => Value::of(Ty::Integer, apply(Type::Int, Function::WholePower, [a.first, b.first])),
             Ty::Complex => self.complex_function(Function::ComplexPower, vec![a.to(Ty::Complex), b.to(Ty::Complex)]),
-            ty => Value::of(Ty::Double, on_doubles(DoubleOperation::Power, a.to(Ty::Double).first, b.to(Ty::Double).first)).to(ty),
+            ty => Value::of(
+                Ty::Double,
+                on_doubles(DoubleOperation::Power, a.to(Ty::Double).first, b.to(Ty::Double).first),
+            )
+            .to(ty),
         }
     }
 
@@ -161,7 +184,9 @@ impl Lower<'_, '_> {
         }
         let message = format!("this operator is not for {a} and {b}");
         match (a, b) {
-            (Ty::Logical, Ty::Logical) => self.report.error_with(origin, message, ".EQV. and .NEQV. compare LOGICAL values"),
+            (Ty::Logical, Ty::Logical) => {
+                self.report.error_with(origin, message, ".EQV. and .NEQV. compare LOGICAL values")
+            }
             _ => self.report.error(origin, message),
         }
     }
@@ -171,11 +196,16 @@ impl Lower<'_, '_> {
         Ok(match (operator, a.ty, b.ty) {
             (Operator::Arithmetic(how), ..) if ty <= Ty::Complex => self.arithmetic(a.to(ty), how, b.to(ty)),
             (Operator::Power, ..) if ty <= Ty::Complex => self.power(a, b),
-            (Operator::Join, Ty::Character, Ty::Character) => {
-                Value::characters(apply(Type::Text, Function::Concatenate, [a.first, b.first]), plus(a.second, b.second))
+            (Operator::Join, Ty::Character, Ty::Character) => Value::characters(
+                apply(Type::Text, Function::Concatenate, [a.first, b.first]),
+                plus(a.second, b.second),
+            ),
+            (Operator::Eqv, Ty::Logical, Ty::Logical) => {
+                Value::of(ty, on_ints(WholeOperation::Equal, flag(a), flag(b)))
             }
-            (Operator::Eqv, Ty::Logical, Ty::Logical) => Value::of(ty, on_ints(WholeOperation::Equal, flag(a), flag(b))),
-            (Operator::Neqv, Ty::Logical, Ty::Logical) => Value::of(ty, on_ints(WholeOperation::Unequal, flag(a), flag(b))),
+            (Operator::Neqv, Ty::Logical, Ty::Logical) => {
+                Value::of(ty, on_ints(WholeOperation::Unequal, flag(a), flag(b)))
+            }
             (_, a, b) => return Err(self.mismatch(origin, a, b)),
         })
     }
@@ -238,7 +268,9 @@ impl Lower<'_, '_> {
     fn chain(&mut self, chain: Chain<'_>) -> Outcome<Value> {
         self.deeper(chain.origin(), |this| match chain.split() {
             (_, []) => this.operand(chain.first),
-            (_, [(Operator::And | Operator::Or | Operator::Compare(_), _), ..]) => this.truth(|this, past| this.test_chain(chain, false, past)),
+            (_, [(Operator::And | Operator::Or | Operator::Compare(_), _), ..]) => {
+                this.truth(|this, past| this.test_chain(chain, false, past))
+            }
             (before, run) => this.run(before, run),
         })
     }
@@ -267,7 +299,9 @@ impl Lower<'_, '_> {
             ExprKind::Not(_) => self.truth(|this, past| this.test(expr, false, past)),
             ExprKind::Signed(is_negative, inner) => match self.value(inner)? {
                 value if value.ty > Ty::Complex => Err(self.wrong_type(inner.origin, "a number", value.ty)),
-                value if *is_negative => Ok(self.arithmetic(Value::of(Ty::Integer, 0.into()).to(value.ty), Arithmetic::Sub, value)),
+                value if *is_negative => {
+                    Ok(self.arithmetic(Value::of(Ty::Integer, 0.into()).to(value.ty), Arithmetic::Sub, value))
+                }
                 value => Ok(value),
             },
             ExprKind::Return(_) => Err(self.report.error(expr.origin, "a label can be an argument only of a CALL")),
@@ -278,7 +312,8 @@ impl Lower<'_, '_> {
     pub(super) fn is_data(&self, Designator { name, arguments, .. }: &Designator) -> bool {
         let symbol = self.scope.symbols.get(&name.text);
         let is_variable = symbol.is_none_or(|it| matches!(it.class, Class::Variable | Class::Common | Class::Result));
-        let is_stored = |it: &crate::fortran::declare::Symbol<'_>| it.home.is_some() && !matches!(it.class, Class::Result);
+        let is_stored =
+            |it: &crate::fortran::declare::Symbol<'_>| it.home.is_some() && !matches!(it.class, Class::Result);
         let is_function = arguments.is_some() && symbol.is_none_or(|it| it.bounds.is_empty() && !is_stored(it));
         self.formula_argument(name).is_some() || (is_variable && !is_function)
     }
@@ -291,10 +326,16 @@ impl Lower<'_, '_> {
                 let whole = self.lodge(constant.into());
                 self.substring(name, whole, range)?
             }
-            (Some(Class::Parameter(_)), ..) => return Err(self.report.error(name.origin, format!("{name} is a constant, and takes no arguments"))),
+            (Some(Class::Parameter(_)), ..) => {
+                return Err(self.report.error(name.origin, format!("{name} is a constant, and takes no arguments")));
+            }
             (_, Some(arguments), None) => return self.function(name, arguments),
             (_, Some(_), Some(_)) => return Err(self.report.error(name.origin, format!("{name} is not an array"))),
-            (_, None, _) => return Err(self.report.error(name.origin, format!("{name} is a procedure, and needs its arguments here"))),
+            (_, None, _) => {
+                return Err(self
+                    .report
+                    .error(name.origin, format!("{name} is a procedure, and needs its arguments here")));
+            }
         };
         Ok(self.load(&stored))
     }

@@ -4,7 +4,8 @@ use tactus_bytecode::{format, limits};
 
 use super::{Parser, after_name, parenthesised};
 use crate::fortran::ast::{
-    Bound, Constant, DataSet, Declaration, Entity, Expr, ExprKind, Header, Length, Name, Statement, Ty, TypeSpec, UnitKind,
+    Bound, Constant, DataSet, Declaration, Entity, Expr, ExprKind, Header, Length, Name, Statement, Ty, TypeSpec,
+    UnitKind,
 };
 use crate::report::Outcome;
 
@@ -85,7 +86,8 @@ impl Parser<'_> {
     }
 
     fn letter(&mut self) -> Outcome<u8> {
-        let letter = self.rest().bytes().next().filter(u8::is_ascii_uppercase).ok_or_else(|| self.expected("a letter"))?;
+        let letter =
+            self.rest().bytes().next().filter(u8::is_ascii_uppercase).ok_or_else(|| self.expected("a letter"))?;
         self.at += 1;
         Ok(letter)
     }
@@ -142,7 +144,8 @@ impl Parser<'_> {
 
     pub(super) fn format(&mut self) -> Outcome<Statement> {
         let text = self.rest();
-        let end = format::check(text).map_err(|(at, why)| self.report.error(self.source.origin(self.at + at, self.at + at + 1), why))?;
+        let end = format::check(text)
+            .map_err(|(at, why)| self.report.error(self.source.origin(self.at + at, self.at + at + 1), why))?;
         if end > limits::TEXT_BYTES {
             return Err(self.report.error(self.since(0), "this format is too long"));
         }
@@ -163,7 +166,11 @@ impl Parser<'_> {
             Some(ty) => {
                 if self.rest().contains("::") {
                     let hint = "write it as in `INTEGER I, J`, with DIMENSION, PARAMETER and DATA for the rest";
-                    return Err(self.report.error_with(self.source.origin(0, usize::MAX), "`::` is not FORTRAN 77", hint));
+                    return Err(self.report.error_with(
+                        self.source.origin(0, usize::MAX),
+                        "`::` is not FORTRAN 77",
+                        hint,
+                    ));
                 }
                 _ = ty.length.is_some() && self.eat(",");
                 Declaration::Entities(Some(ty), self.list(Self::entity)?)
@@ -173,7 +180,9 @@ impl Parser<'_> {
             None if self.eat("SUBROUTINE") => {
                 return Ok(Some(Statement::Header(UnitKind::Subroutine, self.header(None, false)?)));
             }
-            None if self.eat("FUNCTION") => return Ok(Some(Statement::Header(UnitKind::Function, self.header(None, true)?))),
+            None if self.eat("FUNCTION") => {
+                return Ok(Some(Statement::Header(UnitKind::Function, self.header(None, true)?)));
+            }
             None if self.eat("ENTRY") => return Ok(Some(Statement::Entry(self.header(None, false)?))),
             None if self.eat("DATA") => return self.data().map(Some),
             None if self.eat("DIMENSION") => Declaration::Entities(None, self.list(Self::entity)?),
@@ -183,10 +192,14 @@ impl Parser<'_> {
             }
             None if self.eat("IMPLICITNONE") => Declaration::Implicit(Vec::new()),
             None if self.eat("IMPLICIT") => Declaration::Implicit(self.list(Self::implicit)?),
-            None if self.eat("PARAMETER") => Declaration::Parameter(self.in_parentheses(|this| this.list(Self::definition))?),
+            None if self.eat("PARAMETER") => {
+                Declaration::Parameter(self.in_parentheses(|this| this.list(Self::definition))?)
+            }
             None if self.eat("EXTERNAL") => Declaration::External(self.list(Self::name)?),
             None if self.eat("INTRINSIC") => Declaration::Intrinsic(self.list(Self::name)?),
-            None if self.eat("SAVE") => Declaration::Save(if self.rest().is_empty() { Vec::new() } else { self.list(Self::saved)? }),
+            None if self.eat("SAVE") => {
+                Declaration::Save(if self.rest().is_empty() { Vec::new() } else { self.list(Self::saved)? })
+            }
             None => return Ok(None),
         };
         Ok(Some(Statement::Declaration(declaration)))

@@ -94,7 +94,8 @@ impl Parser<'_> {
         let (text, has_exponent) = (self.source.text[start..self.at].replace('D', "E"), self.at > mantissa);
         let (constant, what) = match (has_point, has_exponent) {
             (false, false) if self.rest().starts_with('H') => {
-                let (origin, hint) = (self.since(start), "put the text between quotation marks, in a CHARACTER variable");
+                let (origin, hint) =
+                    (self.since(start), "put the text between quotation marks, in a CHARACTER variable");
                 return Err(self.report.error_with(origin, "a Hollerith constant may stand only in a FORMAT", hint));
             }
             (false, false) => (text.parse().ok().map(Constant::Integer), "an INTEGER, which ends at 2147483647"),

@@ -13,7 +13,7 @@ use crate::report::{Origin, Outcome, Report, Reported};
 
 const LONGEST_NAME: usize = 31;
 /// Parentheses and powers inside each other.
-const DEEPEST: usize = 100;
+const DEEPEST: usize = 150;
 
 struct Parser<'a> {
     source: &'a Squeezed,

@@ -19,8 +19,20 @@ const TRANSPUT: [(&str, Verb); 9] = [
 ];
 
 const KEYWORDS: [&str; 14] = [
-    "BACKSPACE", "CLOSE", "COMMON", "CONTINUE", "ELSE", "ENDDO", "ENDIF", "EQUIVALENCE", "FORMAT", "PRINT", "READ", "RETURN",
-    "STOP", "WRITE",
+    "BACKSPACE",
+    "CLOSE",
+    "COMMON",
+    "CONTINUE",
+    "ELSE",
+    "ENDDO",
+    "ENDIF",
+    "EQUIVALENCE",
+    "FORMAT",
+    "PRINT",
+    "READ",
+    "RETURN",
+    "STOP",
+    "WRITE",
 ];
 
 /// `DO 10 I = 1.5` is one, and `DO 10 I = 1,5` is not.
@@ -73,7 +85,9 @@ impl Parser<'_> {
                 self.applied.push(name.text.clone());
                 Statement::Call(name, if self.rest().is_empty() { Vec::new() } else { self.listed(Self::argument)? })
             }
-            () if self.eat("RETURN") => Statement::Return((!self.rest().is_empty()).then(|| self.expression()).transpose()?),
+            () if self.eat("RETURN") => {
+                Statement::Return((!self.rest().is_empty()).then(|| self.expression()).transpose()?)
+            }
             () if self.eat("STOP") => Statement::Stop(self.code()?),
             () if self.eat("PAUSE") => Statement::Pause(self.code()?),
             () => {
@@ -107,10 +121,15 @@ impl Parser<'_> {
             return Ok(ArithmeticIf(condition, labels.map_err(wrong)?));
         }
         match self.nested(|this| this.statement(false))? {
-            inner if inner.is_executable() && !matches!(inner, If(..) | IfThen(_) | ElseIf(_) | Else | EndIf | Do(..) | EndDo | End(_)) => {
+            inner
+                if inner.is_executable()
+                    && !matches!(inner, If(..) | IfThen(_) | ElseIf(_) | Else | EndIf | Do(..) | EndDo | End(_)) =>
+            {
                 Ok(If(condition, Box::new(inner)))
             }
-            _ => Err(self.report.error_with(self.since(start), "this cannot be part of a logical IF", "use IF ... THEN")),
+            _ => {
+                Err(self.report.error_with(self.since(start), "this cannot be part of a logical IF", "use IF ... THEN"))
+            }
         }
     }
 
@@ -119,7 +138,9 @@ impl Parser<'_> {
         self.eat(",");
         let how = match self.rest() {
             "" => Loop::Endless,
-            rest if rest.starts_with("WHILE(") && self.eat("WHILE") => Loop::While(self.in_parentheses(Self::expression)?),
+            rest if rest.starts_with("WHILE(") && self.eat("WHILE") => {
+                Loop::While(self.in_parentheses(Self::expression)?)
+            }
             _ => Loop::Counted(self.control()?),
         };
         Ok(Statement::Do(label, how))
