@@ -11,6 +11,7 @@ mod dispatch;
 mod doubles;
 mod exceptions;
 mod executive;
+mod file_services;
 mod jobs;
 pub(crate) mod operands;
 mod plain;

@@ -1,8 +1,7 @@
-//! OPEN, CLOSE, INQUIRE and the positioning of files, and the executive's procedures for files.
+//! OPEN, CLOSE, INQUIRE and the positioning of files.
 
-use tactus_bytecode::{Arg, Exception, Reg, Service, UnitAction};
+use tactus_bytecode::{Arg, Exception, Reg, UnitAction};
 
-use super::executive::{Rejection, Served};
 use super::{Flow, Run};
 use crate::files::Work;
 use crate::jobs::job::Wait;
@@ -13,9 +12,8 @@ pub(super) const INPUT: i32 = 5;
 const TERMINAL: [i32; 3] = [0, INPUT, 6];
 const LAST_UNIT: i32 = 9_999;
 const MOST_CONNECTIONS: usize = 1_000;
-/// Bytes in a direct record, and in a storage unit.
-const LONGEST_RECORD: i32 = 1 << 20;
-const UNIT_BYTES: i32 = 4;
+/// Bytes in a direct record.
+pub(super) const LONGEST_RECORD: i32 = 1 << 20;
 
 fn refusal<T>(exception: Exception, why: String) -> Result<T, Fault> {
     Err(Fault::raised(exception as i32, why))
@@ -41,7 +39,7 @@ impl Run<'_> {
     }
 
     /// Its own, or else its module's.
-    fn connected(&self, unit: i32) -> Result<Option<UnitKey>, Fault> {
+    pub(super) fn connected(&self, unit: i32) -> Result<Option<UnitKey>, Fault> {
         if !(0..=LAST_UNIT).contains(&unit) {
             return Err(Fault::about(Exception::UnitNumber, format_args!("unit {unit}")));
         }
@@ -49,7 +47,7 @@ impl Run<'_> {
         Ok(keys.into_iter().find(|key| self.machine.files.units.connections.contains_key(key)))
     }
 
-    fn require_access(&self, name: &Text, key: &UnitKey, access: Access) -> Result<(), Fault> {
+    pub(super) fn require_access(&self, name: &Text, key: &UnitKey, access: Access) -> Result<(), Fault> {
         let units = &self.machine.files.units;
         let is_in_the_way =
             |(other, it): &(&UnitKey, &Connection)| other.0 == key.0 || access == Access::Locked || it.access != access;
@@ -73,7 +71,7 @@ impl Run<'_> {
         }
     }
 
-    fn name_given(&self, with: &[Arg], n: usize) -> Result<Text, Fault> {
+    pub(super) fn name_given(&self, with: &[Arg], n: usize) -> Result<Text, Fault> {
         Ok(self.argument(with, n, 0)?.into_text().trim_matches(' ').into())
     }
 
@@ -157,7 +155,7 @@ impl Run<'_> {
     }
 
     /// It waits for what the unit has written, so that a failure is not missed.
-    fn close_unit(&mut self, key: &UnitKey, deletes: bool) -> Done {
+    pub(super) fn close_unit(&mut self, key: &UnitKey, deletes: bool) -> Done {
         let Some(Connection { name, unfinished, .. }) = self.machine.files.units.connections.get(key).cloned() else {
             return Ok(Some(()));
         };
@@ -263,58 +261,5 @@ impl Run<'_> {
         };
         self.machine.files.units.forget_errand(self.me);
         status.map(|status| self.set_int(to, status)).map(|()| Flow::Go)
-    }
-
-    fn access_given(&self, with: &[Arg], n: usize) -> Served<Access> {
-        let all = [(1, Access::Unlocked), (2, Access::ProtectedRead), (3, Access::Locked)];
-        let given = self.given_whole(with, n)?;
-        Ok(all.into_iter().find(|(number, _)| *number == given).ok_or(Rejection::Value)?.1)
-    }
-
-    /// `None` while the job must wait.
-    pub(super) fn serve_file(&mut self, call: Service, with: &[Arg]) -> Served<Option<()>> {
-        let me = self.me;
-        if let Service::MakeFile | Service::DeleteFile = call {
-            let (name, files) = (self.name_given(with, 0)?, &self.machine.files);
-            let is_open =
-                files.units.others(&name, None).next().is_some() || files.channels.values().any(|it| it.name == name);
-            let work = if call == Service::DeleteFile {
-                Work::Delete
-            } else {
-                let (units, records) = (self.given_whole(with, 1)?, self.given_whole(with, 2)?);
-                ((1..=LONGEST_RECORD / UNIT_BYTES).contains(&units) && records > 0)
-                    .then_some(())
-                    .ok_or(Rejection::Value)?;
-                Work::Create(format!("{} {records}\n", units * UNIT_BYTES).as_str().into())
-            };
-            (!is_open).then_some(()).ok_or(Rejection::State)?;
-            return match (self.machine.errand(me, &name, work)?, call) {
-                (Some((_, 0)), Service::DeleteFile) => Err(Rejection::Unknown.into()),
-                (Some((_, 1..)), Service::MakeFile) => Err(Rejection::State.into()),
-                (done, _) => Ok(done.map(drop)),
-            };
-        }
-        let unit = self.given_whole(with, 0)?;
-        let (own, found) = ((Owner::Job(me), unit), self.connected(unit)?);
-        if call == Service::OpenFile {
-            let (name, access) = (self.name_given(with, 1)?, self.access_given(with, 2)?);
-            (found.as_ref() != Some(&own)).then_some(()).ok_or(Rejection::State)?;
-            self.require_access(&name, &own, access)?;
-            let Some((sizes, exists)) = self.machine.errand(me, &name, Work::Look)? else { return Ok(None) };
-            (exists > 0).then_some(()).ok_or(Rejection::Unknown)?;
-            let (mut it, mut sizes) = (Connection::new(name), sizes.split_whitespace().map(|size| size.parse().ok()));
-            it.record_length = sizes.next().flatten().filter(|length| (1..=LONGEST_RECORD as u32).contains(length));
-            (it.most_records, it.access) = (sizes.next().flatten(), access);
-            self.machine.files.units.connect(own, it);
-            return Ok(Some(()));
-        }
-        let key = found.ok_or(Rejection::Unknown)?;
-        if call == Service::CloseFile {
-            return Ok(self.close_unit(&key, false)?);
-        }
-        let (access, name) = (self.access_given(with, 1)?, self.machine.connection(&key)?.name.clone());
-        self.require_access(&name, &key, Access::Locked)?;
-        self.machine.connection(&key)?.access = access;
-        Ok(Some(()))
     }
 }

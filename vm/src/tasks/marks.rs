@@ -184,6 +184,9 @@ impl Machine {
     pub(crate) fn serve_marks(&mut self) {
         for _ in 0..2 {
             self.post_overruns();
+            if !self.executive.marks_changed {
+                return;
+            }
             let (mut job, mut served) = (JobNo(0), std::mem::take(&mut self.scratch.marks));
             let has_changed = std::mem::take(&mut self.executive.marks_changed) && !self.posted.is_empty();
             while let Some(next) = self.tasks.listening.after(job).filter(|_| has_changed) {

@@ -39,6 +39,7 @@ pub(super) enum Expected {
 }
 
 #[derive(Clone)]
+#[expect(clippy::large_enum_variant, reason = "most are the large one")]
 pub(super) enum Dummy {
     /// With no bounds until they have been worked out.
     Data(Stored, Vec<Bounds>),

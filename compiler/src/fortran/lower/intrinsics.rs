@@ -243,7 +243,10 @@ impl Lower<'_, '_> {
             }
             How::Lexical(how) => {
                 let holds = self.compare(a, how, b, name.origin)?;
-                return self.truth(|this, past| Ok(this.branch(holds, false, past)));
+                return self.truth(|this, past| {
+                    this.branch(holds, false, past);
+                    Ok(())
+                });
             }
             How::Code => apply(Type::Double, Function::Ordinal, [a.first]).converted(Type::Int),
             How::Length => a.second,

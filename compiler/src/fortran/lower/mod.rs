@@ -1,15 +1,19 @@
 //! Program units to routines. Each entry of a unit is a routine of its own, with all of the unit's statements.
 
 mod calls;
+mod conditions;
 mod entries;
 mod executive;
 mod flow;
+mod formulas;
 mod intrinsics;
+mod labels;
 mod loops;
 mod places;
 mod specifiers;
 mod transfers;
 mod values;
+mod variables;
 
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
@@ -58,7 +62,7 @@ struct Body {
     /// Takes the number of an alternate return.
     way_back: Option<Local>,
     /// Within a statement function: its place among the lines, and its arguments.
-    formula: Option<(usize, Vec<(Rc<str>, places::Stored)>)>,
+    formula: Option<(usize, formulas::Arguments)>,
     flow: flow::Flow,
     depth: usize,
 }

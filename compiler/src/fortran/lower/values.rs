@@ -1,15 +1,15 @@
-//! Expressions. `.AND.` and `.OR.` stop as soon as their value is known.
+//! Expressions.
 
 use std::mem::discriminant;
 
-use tactus_bytecode::{Arithmetic, Comparison, Const, DoubleOperation, Function, Opcode, Type, WholeOperation};
+use tactus_bytecode::{Arithmetic, Const, DoubleOperation, Function, Opcode, Type, WholeOperation};
 
 use super::Lower;
 use super::places::{plus, whole};
-use crate::builder::{Builds, apply, inputs, is, on_doubles};
+use crate::builder::{Builds, apply, inputs, on_doubles};
 use crate::fortran::ast::{self, Constant, Designator, ExprKind, Operator, Ty};
 use crate::fortran::declare::Class;
-use crate::ir::{Cond, Expr, Input, Mark};
+use crate::ir::{Expr, Input};
 use crate::report::{Origin, Outcome, Reported};
 
 /// Operators in a row, after which what they have come to is stored, so that no tree is deep.
@@ -25,22 +25,22 @@ pub(super) struct Value {
 
 /// The operands from the first on, and the operators between them. Later ones bind less tightly.
 #[derive(Clone, Copy)]
-struct Chain<'a> {
-    first: &'a ast::Expr,
+pub(super) struct Chain<'a> {
+    pub first: &'a ast::Expr,
     rest: &'a [(Operator, ast::Expr)],
 }
 
 impl<'a> Chain<'a> {
-    fn of(first: &'a ast::Expr) -> Chain<'a> {
+    pub fn of(first: &'a ast::Expr) -> Chain<'a> {
         if let ExprKind::Chain(first, rest) = &first.kind { Chain { first, rest } } else { Chain { first, rest: &[] } }
     }
 
-    fn origin(self) -> Origin {
+    pub(super) fn origin(self) -> Origin {
         self.rest.last().map_or(self.first.origin, |(_, last)| self.first.origin.to(last.origin))
     }
 
     /// What stands before the last operators that are alike, and those with their operands.
-    fn split(self) -> (Chain<'a>, &'a [(Operator, ast::Expr)]) {
+    pub(super) fn split(self) -> (Chain<'a>, &'a [(Operator, ast::Expr)]) {
         let mut kinds = self.rest.iter().rev().map(|(operator, _)| discriminant(operator));
         let last = kinds.next().filter(|_| !matches!(self.rest.last(), Some((Operator::Compare(_), _))));
         let (before, run) =
@@ -178,7 +178,7 @@ impl Lower<'_, '_> {
         }
     }
 
-    fn mismatch(&mut self, origin: Origin, a: Ty, b: Ty) -> Reported {
+    pub(super) fn mismatch(&mut self, origin: Origin, a: Ty, b: Ty) -> Reported {
         if self.scope.unit.is_damaged {
             return Reported;
         }
@@ -210,62 +210,7 @@ impl Lower<'_, '_> {
         })
     }
 
-    pub(super) fn compare(&mut self, a: Value, how: Comparison, b: Value, origin: Origin) -> Outcome<Cond> {
-        Ok(match a.ty.max(b.ty) {
-            Ty::Character if a.ty == b.ty => is(apply(Type::Int, Function::ComparePadded, [a.first, b.first]), how, 0),
-            Ty::Complex if how.is_equality() => {
-                let (a, b) = (a.to(Ty::Complex), b.to(Ty::Complex));
-                let parts = vec![is(a.first, how, b.first), is(a.second, how, b.second)];
-                if how == Comparison::Eq { Cond::And(parts) } else { Cond::Or(parts) }
-            }
-            ty if ty < Ty::Complex => is(a.to(ty).first, how, b.to(ty).first),
-            _ => return Err(self.mismatch(origin, a.ty, b.ty)),
-        })
-    }
-
-    /// True unless `jump` goes to the mark that it is given.
-    pub(super) fn truth(&mut self, jump: impl FnOnce(&mut Self, Mark) -> Outcome<()>) -> Outcome<Value> {
-        let (flag, past) = (self.keep(0), self.mark());
-        jump(self, past)?;
-        self.set(flag, 1);
-        self.place(past);
-        Ok(Value::of(Ty::Logical, flag.into()))
-    }
-
-    /// Jumps if the condition has the value `when`.
-    pub(super) fn test(&mut self, condition: &ast::Expr, when: bool, to: Mark) -> Outcome<()> {
-        self.test_chain(Chain::of(condition), when, to)
-    }
-
-    fn test_chain(&mut self, chain: Chain<'_>, when: bool, to: Mark) -> Outcome<()> {
-        self.deeper(chain.origin(), |this| match (chain.split(), &chain.first.kind) {
-            ((before, run @ [(operator @ (Operator::And | Operator::Or), _), ..]), _) => {
-                let (decisive, past) = (*operator == Operator::Or, this.mark());
-                let parts = [before].into_iter().chain(run.iter().map(|(_, it)| Chain::of(it)));
-                let done = this.each(parts.enumerate(), |this, (at, part)| match at == run.len() {
-                    true => this.test_chain(part, when, to),
-                    false => this.test_chain(part, decisive, if decisive == when { to } else { past }),
-                });
-                this.place(past);
-                done.map(drop)
-            }
-            ((before, [(Operator::Compare(how), last)]), _) => {
-                let (a, b) = (this.chain(before), this.value(last));
-                this.compare(a?, *how, b?, chain.origin()).map(|condition| this.branch(condition, when, to))
-            }
-            ((_, []), ExprKind::Not(inner)) => this.test(inner, !when, to),
-            ((_, []), ExprKind::Group(inner)) => this.test(inner, when, to),
-            _ => match this.chain(chain)? {
-                Value { ty: Ty::Logical, first, .. } => {
-                    this.branch(is(first, Comparison::Ne, 0), when, to);
-                    Ok(())
-                }
-                other => Err(this.wrong_type(chain.origin(), Ty::Logical, other.ty)),
-            },
-        })
-    }
-
-    fn chain(&mut self, chain: Chain<'_>) -> Outcome<Value> {
+    pub(super) fn chain(&mut self, chain: Chain<'_>) -> Outcome<Value> {
         self.deeper(chain.origin(), |this| match chain.split() {
             (_, []) => this.operand(chain.first),
             (_, [(Operator::And | Operator::Or | Operator::Compare(_), _), ..]) => {
