@@ -59,9 +59,10 @@ fn folder_with(source: &str, plant: &str) -> tempfile::TempDir {
     std::fs::write(folder.path().join("net.ic"), NET).unwrap();
     std::fs::write(folder.path().join("tasks.bas"), TASKS).unwrap();
     std::fs::write(folder.path().join("cycle.prl"), CYCLE).unwrap();
+    std::fs::write(folder.path().join("scan.f"), SCAN).unwrap();
     std::fs::write(
         folder.path().join("plant.toml"),
-        format!("modules = ['main.casl', 'net.ic', 'tasks.bas', 'cycle.prl']\nstart = ['1 MAIN', '90000 METER', '91000 FIRST']\n{plant}"),
+        format!("modules = ['main.casl', 'net.ic', 'tasks.bas', 'cycle.prl', 'scan.f']\nstart = ['1 MAIN', '90000 METER', '91000 FIRST', '92000 BOSS']\n{plant}"),
     )
     .unwrap();
     folder
@@ -73,7 +74,11 @@ V = { kind = 'valve' }
 L = { kind = 'analog', limits = [-1, 1e9], sim = { rate = { V = 5 } } }
 OUT = { kind = 'analog' }
 T = { kind = 'analog', smoothing = '1s', sim = { follows = { OUT = 100 }, lag = '1s' } }
-TIC = { kind = 'loop', measurement = 'T', output = 'OUT', setpoint = 50, integral = 1, auto = true }";
+TIC = { kind = 'loop', measurement = 'T', output = 'OUT', setpoint = 50, integral = 1, auto = true }
+LAMP = { kind = 'digital' }
+[ports]
+1 = 'T'
+2 = 'LAMP'";
 
 const NET: &str = "
 %{ int recent[4]; int next(int n) { return (n + 1) % 4; } %}
@@ -110,12 +115,34 @@ MODULE(cycle); SYSTEM; so: StdOut; level: TAG('L');
 PROBLEM;
 SPC so DATION OUT ALPHIC, level DATION IN BASIC;
 DCL ready SEMA, reading FLOAT;
-scan: TASK; TAKE reading FROM level; RELEASE ready; END;
+sample: TASK; TAKE reading FROM level; RELEASE ready; END;
 first: TASK MAIN;
-  ALL 0.002 SEC ACTIVATE scan;
+  ALL 0.002 SEC ACTIVATE sample;
   REPEAT REQUEST ready; PUT NOW, reading TO so BY T(12,3), F(12,2), SKIP; AFTER 0 SEC RESUME; END;
 END;
 MODEND;";
+
+const SCAN: &str = "
+      PROGRAM BOSS
+      INTEGER ID(8), T(8)
+      DATA T /1, 7*0/
+      CALL TASKID('SCAN', 5, ID)
+      CALL CREATE(ID, M)
+      CALL PRESEM(1, 0, M)
+      CALL CYCL(ID, T, M)
+   10 CALL HOLD(3, M)
+      CALL WAITS(1, 1, M)
+      CALL DOMW(1, 2, 1, 1, M)
+      GO TO 10
+      END
+      SUBROUTINE SCAN
+      CALL LOCK(1, M)
+      CALL AIRDW(1, 1, K, M)
+      WRITE (6, 10) K, SQRT(K + 2.), 'ok'
+   10 FORMAT (I6, F8.3, 1X, A)
+      CALL POST(3, M)
+      CALL SIGNAL(1, 1, M)
+      END";
 
 const BUSY: &str = r#"
 PLISTDEF

@@ -9,6 +9,7 @@ mod basic;
 mod builder;
 mod casl;
 mod emit;
+mod fortran;
 mod ic;
 mod ir;
 mod optimise;
@@ -32,6 +33,7 @@ pub enum Language {
     ImmediateC,
     Basic,
     Pearl,
+    Fortran,
 }
 
 impl Language {
@@ -43,6 +45,7 @@ impl Language {
             ("ic", Language::ImmediateC),
             ("bas", Language::Basic),
             ("prl", Language::Pearl),
+            ("f", Language::Fortran),
         ];
         all.into_iter().find(|(own, _)| extension.eq_ignore_ascii_case(own)).map(|(_, language)| language)
     }
@@ -72,6 +75,7 @@ pub fn translate(
         Language::ImmediateC => ic::translate(source, includes),
         Language::Basic => basic::translate(source),
         Language::Pearl => pearl::translate(source),
+        Language::Fortran => fortran::translate(source, includes),
     };
     found.check()?;
     let ir::Program { mut module, routines } = program;

@@ -16,7 +16,7 @@ use tactus_controller::{Disk, Optimise, read_module};
 
 use crate::support::{Folder, repository};
 
-const SOURCES: [&str; 6] = ["main.casl", "main.ic", "net.ic", "main.bas", "dose.bas", "main.prl"];
+const SOURCES: [&str; 7] = ["main.casl", "main.ic", "net.ic", "main.bas", "dose.bas", "main.prl", "main.f"];
 
 pub struct Case {
     pub path: PathBuf,
@@ -45,7 +45,8 @@ impl Case {
         // A fixture's name says what its module is, unless that is CASL.
         let name = path.file_name().unwrap().to_str().unwrap();
         let is_casl = modules[0] == "main.casl"
-            || (modules == ["main.tmod"] && !["net-", "basic-", "pearl-"].iter().any(|it| name.starts_with(it)));
+            || (modules == ["main.tmod"]
+                && !["net-", "basic-", "pearl-", "fortran-"].iter().any(|it| name.starts_with(it)));
         let start = if is_casl { "'1 MAIN'" } else { "" };
         let plant = format!("heartbeat = '1s'\nmodules = {modules:?}\nstart = [{start}]\n{tags}");
         files.entry("plant.toml".to_owned()).or_insert(plant);
@@ -116,6 +117,11 @@ fn casl() {
 }
 
 #[test]
+fn fortran() {
+    run("fortran");
+}
+
+#[test]
 fn immediate_c() {
     run("ic");
 }
@@ -144,7 +150,7 @@ fn every_module_format_still_runs() {
 #[test]
 fn the_cases_have_every_opcode() {
     let mut missing: BTreeSet<&str> = Opcode::ALL.iter().map(|opcode| opcode.spec().name).collect();
-    for case in cases(&["basic", "beat", "casl", "ic", "pearl", "plant"])
+    for case in cases(&["basic", "beat", "casl", "fortran", "ic", "pearl", "plant"])
         .iter()
         .filter(|case| !case.files.contains_key("errors"))
     {
@@ -180,6 +186,7 @@ fn the_samples_pass_their_own_scenarios_the_same_each_time() {
         ("dosing", "cycle 2 is done"),
         ("conveyor", "a tin of 951 g is light"),
         ("heating", "a window is open"),
+        ("rig", "TRIP AT"),
         ("logger", "00:00:12 door -20.0 -21.0"),
     ] {
         let sample = repository().join("samples").join(name);

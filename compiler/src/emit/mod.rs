@@ -200,6 +200,9 @@ impl Emitter {
                 Input::Spans(places) => Operand::List(places.iter().map(|place| self.span(place)).collect()),
                 Input::To(mark) => Operand::Index(mark.0),
                 Input::Raw(operand) => operand.clone(),
+                Input::Call(callee, _) if operands.len() + 1 == kinds.len() => {
+                    Operand::Index(self.callees.index(callee))
+                }
                 Input::Call(callee, arguments) => {
                     operands.push(Operand::Index(self.callees.index(callee)));
                     let arguments = arguments.iter().map(|argument| match argument {

@@ -29,7 +29,7 @@ struct Declared {
 fn stored(leaf: &Leaf, outer: &[Dimension]) -> (Shape, Layout) {
     let dimensions = [outer, &leaf.dimensions].concat();
     let shape = Shape { ty: leaf.simple.ty(), len: (!dimensions.is_empty()).then(|| items_in(&dimensions)) };
-    (shape, Layout { dimensions, meaning: leaf.meaning.clone() })
+    (shape, Layout { meaning: leaf.meaning.clone(), ..Layout::of(dimensions) })
 }
 
 /// The leaves of so many elements, in the order in which they are written, up to `most` of them.
