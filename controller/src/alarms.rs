@@ -59,6 +59,8 @@ pub(crate) struct Alarms {
     next_unshelving: Option<Millis>,
     /// The devices' alarms from before a restart, until the scanner has raised each again or has had its chance to.
     carried: BTreeSet<Cause>,
+    /// It grows with every change.
+    pub revision: u64,
 }
 
 /// With [`Alarm`], [`Shelf`] and [`Cause`], it is part of format 1 of the store.
@@ -78,7 +80,8 @@ impl Alarms {
         let ids = list.iter().map(|(&id, alarm)| (alarm.cause.clone(), id)).collect();
         let of_devices = list.values().filter(|alarm| alarm.active && matches!(alarm.cause, Cause::Device(_)));
         let next_unshelving = first_end(&list);
-        Alarms { ids, last_id, next_unshelving, carried: of_devices.map(|alarm| alarm.cause.clone()).collect(), list }
+        let carried = of_devices.map(|alarm| alarm.cause.clone()).collect();
+        Alarms { ids, last_id, next_unshelving, carried, list, revision: 0 }
     }
 
     pub fn get(&self, id: u64) -> Option<&Alarm> {
@@ -109,7 +112,7 @@ impl Alarms {
         let id = *self.ids.entry(cause.clone()).or_insert_with(|| self.last_id + 1);
         let (times, active) =
             (self.list.get(&id).map_or(0, |alarm| alarm.times) + 1, !matches!(cause, Cause::Event(..)));
-        self.last_id = self.last_id.max(id);
+        (self.last_id, self.revision) = (self.last_id.max(id), self.revision + 1);
         let (text, shelf) = (text.to_owned(), self.list.remove(&id).and_then(|before| before.shelf));
         self.list.insert(id, Alarm { cause, at, priority, text, times, active, acknowledged: false, shelf });
         if self.list.len() > MOST_ALARMS && !active {
@@ -154,6 +157,7 @@ impl Alarms {
     fn update(&mut self, id: u64, change: impl FnOnce(&mut Alarm)) {
         let Some(alarm) = self.list.get_mut(&id) else { return };
         change(alarm);
+        self.revision += 1;
         if alarm.acknowledged && !alarm.active && alarm.shelf.is_none() {
             self.remove(id);
         }

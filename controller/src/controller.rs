@@ -22,6 +22,8 @@ use crate::journal::{Journal, Output};
 use crate::link::Link;
 use crate::loads::Loads;
 use crate::project::{Project, Settings};
+use crate::pulse::Pulse;
+use crate::site::Contact;
 use crate::store::{Keeper, Past};
 use crate::time::wall_clock_now;
 use crate::trends::Trends;
@@ -48,6 +50,9 @@ pub(crate) struct Controller {
     pub path: String,
     /// Held while the work that programs ask for there is done.
     pub folder: Mutex<Folder>,
+    pub pulse: Arc<Pulse>,
+    /// The broker, and then the other controllers.
+    pub contacts: Mutex<Vec<Contact>>,
     zone: Option<TimeZone>,
 }
 
@@ -74,8 +79,14 @@ pub(crate) struct Names {
     pub tags: Arc<TagNames>,
 }
 
+impl Names {
+    pub fn of(machine: &Machine) -> Names {
+        Names { program: Arc::clone(machine.program()), tags: Arc::clone(machine.plant.names()) }
+    }
+}
+
 /// Small enough that, with a stamp added, it is exact in a double: that is all that some readers of JSON have.
-fn random_boot() -> u64 {
+pub(crate) fn random_number() -> u64 {
     RandomState::new().hash_one(jiff::Timestamp::now()) >> 13
 }
 
@@ -97,7 +108,9 @@ impl Controller {
             access: Access::new(accounts.unwrap_or_default()),
             trends: Mutex::default(),
             steps: Mutex::default(),
-            boot: if zone.is_some() { random_boot() } else { 0 },
+            boot: if zone.is_some() { random_number() } else { 0 },
+            pulse: Arc::default(),
+            contacts: Mutex::default(),
             scanner,
             settings,
             keeper,
@@ -148,8 +161,7 @@ impl Controller {
     }
 
     pub fn names(&self) -> Names {
-        self.link
-            .look(|machine| Names { program: Arc::clone(machine.program()), tags: Arc::clone(machine.plant.names()) })
+        self.link.look(Names::of)
     }
 
     /// Looks names up on this thread, and acts on what they stand for between two beats. If a load has come

@@ -8,6 +8,7 @@ use tactus_hal::{Board, Bus, Driver, Models, Natives, Simulation};
 use tactus_vm::{Change, Foreign, JobNo, Machine, Meter, Millis, Now, Skipped, Stale};
 
 use crate::checkpoint::Halt;
+use crate::project::Exposed;
 use crate::streams::Bookmarks;
 use crate::timing::Timing;
 
@@ -19,6 +20,8 @@ pub(crate) struct Core {
     pub bus: Option<Bus>,
     /// In a rehearsal there are none, and a call of one does nothing.
     pub natives: Option<Natives>,
+    /// It is here so that it changes in the same gap as the names that it is about.
+    pub exposed: Arc<Exposed>,
     pub gate: Gate,
     /// When the supervisor next has something to do, whatever else happens.
     pub wake_at: Option<Millis>,
@@ -33,7 +36,7 @@ pub(crate) struct Core {
 #[derive(Clone, Debug)]
 pub(crate) struct Swap {
     pub change: Change,
-    pub field: Option<(Models, Natives, Arc<Board>)>,
+    pub field: Option<(Models, Natives, Arc<Board>, Arc<Exposed>)>,
 }
 
 /// The moment that `--when` names.
@@ -62,8 +65,8 @@ pub(crate) enum Gate {
 impl Core {
     pub fn new(machine: Machine) -> Core {
         let (simulation, natives) = (Simulation::default(), Some(Natives::default()));
-        let (bus, gate, wake_at, bookmarks, paused, timing) = Default::default();
-        Core { machine, simulation, bus, natives, gate, wake_at, bookmarks, paused, timing }
+        let (bus, exposed, gate, wake_at, bookmarks, paused, timing) = Default::default();
+        Core { machine, simulation, bus, natives, exposed, gate, wake_at, bookmarks, paused, timing }
     }
 
     /// Leaves an empty one in its place.
@@ -106,10 +109,11 @@ impl Core {
         let started = self.timing.as_ref().map(|_| std::time::Instant::now());
         // The new nets may call the new procedures as they start.
         match (&mut swap.field, &self.natives) {
-            (Some((_, natives, _)), Some(_)) => self.machine.apply(&mut swap.change, natives)?,
+            (Some((_, natives, ..)), Some(_)) => self.machine.apply(&mut swap.change, natives)?,
             _ => self.with_libraries(|machine, foreign| machine.apply(&mut swap.change, foreign))?,
         }
-        if let Some((models, natives, board)) = &mut swap.field {
+        if let Some((models, natives, board, exposed)) = &mut swap.field {
+            std::mem::swap(&mut self.exposed, exposed);
             self.bus.iter_mut().for_each(|bus| bus.exchange(board, &mut self.machine.plant));
             self.simulation.exchange(models);
             self.natives.iter_mut().for_each(|own| std::mem::swap(own, natives));

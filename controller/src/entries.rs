@@ -36,7 +36,7 @@ impl Kind {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Entry {
+pub struct Entry {
     /// On the wall clock.
     pub time: Millis,
     pub kind: Kind,

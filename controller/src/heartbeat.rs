@@ -14,6 +14,7 @@ use tactus_vm::{Millis, Now, Outbox};
 use crate::core::Core;
 use crate::link::{Errand, Link};
 use crate::meter::JobMeter;
+use crate::pulse::Pulse;
 use crate::time::wall_clock_now;
 
 const ERRANDS_QUEUED: usize = 256;
@@ -35,18 +36,20 @@ pub(crate) struct Heartbeat {
     full: Sender<Outbox>,
     empty: Receiver<Outbox>,
     stopping: Arc<AtomicBool>,
+    pulse: Arc<Pulse>,
 }
 
 impl Heartbeat {
     /// Once `stopping` is set there are no more beats. The thread ends when the link is dropped.
-    pub fn new(mut core: Core, period: Millis, stopping: Arc<AtomicBool>) -> (Heartbeat, Link) {
+    pub fn new(mut core: Core, period: Millis, stopping: Arc<AtomicBool>, pulse: Arc<Pulse>) -> (Heartbeat, Link) {
         let ((send_errand, errands), (full, take_full)) = (bounded(ERRANDS_QUEUED), bounded(OUTBOXES));
         let (give_empty, empty) = bounded(OUTBOXES);
         (0..OUTBOXES).for_each(|_| _ = give_empty.try_send(Outbox::with_room()));
         core.machine.outbox = Outbox::with_room();
         core.timing = Some(Box::default());
         let link = Link::Thread { errands: send_errand, full: take_full, empty: give_empty };
-        (Heartbeat { core, period, zone: TimeZone::system(), errands, deferred: None, full, empty, stopping }, link)
+        let zone = TimeZone::system();
+        (Heartbeat { core, period, zone, errands, deferred: None, full, empty, stopping, pulse }, link)
     }
 
     pub fn run(mut self) {
@@ -68,6 +71,7 @@ impl Heartbeat {
                 timing.lateness.record(started.saturating_duration_since(due(slot)));
                 timing.beat.record(started.elapsed());
             }
+            self.pulse.note(self.period, self.core.paused.is_some());
             if self.core.needs_attention() {
                 self.send_events();
             }

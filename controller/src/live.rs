@@ -21,6 +21,7 @@ use crate::heartbeat::Heartbeat;
 use crate::link::Link;
 use crate::printer::print;
 use crate::project::{Project, Settings, Stream};
+use crate::site::Services;
 use crate::store::{Keeper, Keeping, Store, unusable};
 use crate::terminal::Terminal;
 use crate::time::wall_clock_now;
@@ -60,7 +61,7 @@ pub struct Live {
     helpers: Vec<JoinHandle<()>>,
 }
 
-fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> Result<JoinHandle<()>, Diagnostics> {
+pub(crate) fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> Result<JoinHandle<()>, Diagnostics> {
     // A controller that has lost one of these must not look as if it were still in control.
     let guarded =
         move || std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).unwrap_or_else(|_| std::process::abort());
@@ -116,6 +117,7 @@ impl Live {
         let cold = || project.as_ref().map_err(Clone::clone);
         let settings =
             warm.as_ref().map_or_else(|| cold().map(|project| &project.settings), |warm| Ok(warm.settings()))?;
+        let services = Services::prepare(settings, devices, &mut terminal)?;
         let (field, scan) =
             (devices == Devices::Real).then(|| new_scanner(settings, tell.clone())).transpose()?.unzip();
         let around = Surroundings { path: path.to_owned(), outputs: sender, zone: Some(zone.clone()), field, store };
@@ -141,7 +143,8 @@ impl Live {
 
         let (stopping, stopped) = (Arc::new(AtomicBool::new(false)), Arc::new(AtomicBool::new(false)));
         let core = controller.link.directly(|core| core.take());
-        let (heartbeat, link) = Heartbeat::new(core, controller.settings.heartbeat, Arc::clone(&stopping));
+        let pulse = Arc::clone(&controller.pulse);
+        let (heartbeat, link) = Heartbeat::new(core, controller.settings.heartbeat, Arc::clone(&stopping), pulse);
         controller.link = link;
         let (settings, (refuse, refused)) = (Arc::clone(&controller.settings), bounded(1));
         spawn("heartbeat", move || {
@@ -150,6 +153,7 @@ impl Live {
         })?;
         refused.recv().unwrap_or_default().iter().for_each(|text| controller.say(Kind::Alarm, text));
         let controller = Arc::new(controller);
+        helpers.extend(services.start(&controller, &tell, &stopping)?);
         let [(a, a_stopped), (b, b_stopped), (c, c_stopped)] =
             [(); 3].map(|()| (Arc::clone(&controller), Arc::clone(&stopped)));
         let ((nudge, nudges), filing) = (bounded(1), Arc::clone(&controller));
@@ -249,6 +253,7 @@ fn supervise(controller: &Controller, notices: &Receiver<Notice>, filer: &Sender
             && begun.elapsed() > CARRY_ALARMS
             && notices.is_empty()
             && !controller.scanner.as_deref().is_some_and(is_starting)
+            && controller.contacts.lock().iter().all(|contact| contact.status.state != DeviceState::Starting)
         {
             controller.journal().alarms.clear_carried();
             carrying = false;

@@ -88,7 +88,7 @@ impl<'a, T: Terminal> Printer<'a, T> {
                 }
             }
             Output::Received { stream, bytes } => self.keyboards.entry(stream).or_default().receive(&bytes),
-            Output::Entry(entry) => _ = self.terminal.message(&entry.to_string()),
+            Output::Entry(entry) => _ = self.terminal.entry(&entry),
         }
     }
 }

@@ -10,11 +10,11 @@ use tokio::signal::unix::{SignalKind, signal};
 
 use crate::files::reason;
 use crate::live::{Devices, Live, Ready, Storage};
+use crate::logs::Log;
 use crate::project::Project;
 use crate::server::{Api, Tls};
 use crate::state::{Held, folder_for};
-use crate::terminal::Standard;
-use crate::{realtime, store};
+use crate::{realtime, store, systemd};
 
 /// If it is taken, any free one will do.
 const USUAL_PORT: u16 = 7470;
@@ -59,8 +59,14 @@ fn listen(address: Option<&str>, with_tls: bool) -> Result<TcpListener, Diagnost
     TcpListener::bind(&addresses[..]).map_err(|why| format!("cannot listen on {typed}: {}", reason(&why)).into())
 }
 
-/// `typed` is the project's path, and `state` its state folder if one is named.
-pub fn run(typed: &str, state: Option<PathBuf>, options: &RunOptions) -> Result<(), Diagnostics> {
+/// `typed` is the project's path, and `state` its state folder if one is named. Says whether all went well; if not, it has
+/// said why.
+pub fn run(typed: &str, state: Option<PathBuf>, options: &RunOptions, json: bool) -> bool {
+    control(typed, state, options, Log::new(json)).map_err(|why| Log::new(json).failure(&why)).is_ok()
+}
+
+fn control(typed: &str, state: Option<PathBuf>, options: &RunOptions, log: Log) -> Result<(), Diagnostics> {
+    let is_collected = log.is_json();
     let (path, project) = (Project::locate(typed)?, Project::open(typed));
     let devices = if options.simulate { Devices::Simulated } else { Devices::Real };
     let folder = folder_for(state, &path, devices)?;
@@ -93,25 +99,26 @@ pub fn run(typed: &str, state: Option<PathBuf>, options: &RunOptions) -> Result<
 
     let (mut token, folder) = (String::new(), state.folder.clone());
     let storage = Storage { folder: &folder, cold: options.cold };
-    let mut live =
-        Live::start_stored(&path, project, Some(storage), devices, Standard::default(), |terminal, Ready(it)| {
-            it.access.links_lead_to(&url);
-            // Others may read the system's journal.
-            let link = if std::env::var_os("JOURNAL_STREAM").is_some() && !std::io::stderr().is_terminal() {
-                "`tactus link` prints its link".to_owned()
-            } else {
-                it.access.new_link()?
-            };
-            let heartbeat = it.settings.heartbeat;
-            token = state.announce(&url)?;
-            _ = terminal.message(&format!("running {path} with a heartbeat of {heartbeat}; Ctrl-C stops it"));
-            _ = terminal.message(&format!("listening on {shown}; the state folder is {}", folder.display()));
-            _ = terminal.message(&format!("the console: {link}"));
-            Ok(())
-        })?;
+    let mut live = Live::start_stored(&path, project, Some(storage), devices, log, |terminal, Ready(it)| {
+        it.access.links_lead_to(&url);
+        // Others may read the system's journal, or whatever collects the site's logs.
+        let is_service = std::env::var_os("JOURNAL_STREAM").is_some() && !std::io::stderr().is_terminal();
+        let link = if is_service || is_collected {
+            "`tactus link` prints its link".to_owned()
+        } else {
+            it.access.new_link()?
+        };
+        let heartbeat = it.settings.heartbeat;
+        token = state.announce(&url)?;
+        _ = terminal.message(&format!("running {path} with a heartbeat of {heartbeat}; Ctrl-C stops it"));
+        _ = terminal.message(&format!("listening on {shown}; the state folder is {}", folder.display()));
+        _ = terminal.message(&format!("the console: {link}"));
+        Ok(())
+    })?;
 
     let owner = ["USER", "LOGNAME"].into_iter().find_map(|name| std::env::var(name).ok().filter(|it| !it.is_empty()));
     let api = Api::new(Arc::clone(&live.controller), owner.unwrap_or("local".to_owned()), &token);
+    systemd::attend(&live.controller)?;
     realtime::give_way();
     runtime.block_on(async {
         secure
@@ -124,6 +131,7 @@ pub fn run(typed: &str, state: Option<PathBuf>, options: &RunOptions) -> Result<
             _ = terminate.recv() => {}
         }
     });
+    systemd::stopping();
     runtime.shutdown_background();
     live.stop()
 }

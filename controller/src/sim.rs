@@ -19,6 +19,7 @@ use crate::files::{Disk, Files, absolute, folder_of, has_extension, reason};
 use crate::folder::{Folder, Writing};
 use crate::journal::Output;
 use crate::project::{Project, Stream};
+use crate::site::{Post, Said};
 use crate::streams::StreamFiles;
 use crate::terminal::Terminal;
 use crate::time::wall_clock;
@@ -86,6 +87,11 @@ impl<T: Terminal> Sim<T> {
         let (sender, outputs) = unbounded();
         let controller = restored.into_controller(Surroundings::simulated(&project.path, sender), Millis::ZERO);
         Ok(Sim::of(controller, terminal, outputs))
+    }
+
+    /// Has its message paths to other controllers act on what those have said, as a live one does after each beat.
+    pub fn look_abroad(&self, post: &mut Post, said: &BTreeMap<String, Said>) {
+        post.look(&self.controller.link, &self.controller.names().program.routes, |controller| said.get(controller));
     }
 
     /// From the next beat on.

@@ -4,12 +4,18 @@ use std::io::{BufWriter, IsTerminal, Result, Stdout, Write};
 
 use tactus_bytecode::diagnostic::printable;
 
+use crate::entries::Entry;
+
 pub trait Terminal {
     /// The programs' own text.
     fn text(&mut self, text: &str) -> Result<()>;
 
     /// A message, an alarm or a command's reply, without its line ending.
     fn message(&mut self, line: &str) -> Result<()>;
+
+    fn entry(&mut self, entry: &Entry) -> Result<()> {
+        self.message(&entry.to_string())
+    }
 
     /// VDU, which means nothing but on a terminal device.
     fn cursor(&mut self, _x: i32, _y: i32) -> Result<()> {

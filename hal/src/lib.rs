@@ -4,6 +4,7 @@
 
 mod modbus;
 mod native;
+mod peers;
 mod serial;
 mod simulation;
 mod wiring;
@@ -13,6 +14,7 @@ use tactus_vm::plant::Plant;
 
 pub use modbus::{Board, Bus, DeviceState, DeviceStatus, Exchange, Scanner};
 pub use native::{Convention, Native, Natives};
+pub use peers::{Peer, Peers, uptime};
 pub use simulation::{Injected, Model, Models, SavedSimulation, Simulation, Source};
 
 pub use wiring::*;

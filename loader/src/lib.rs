@@ -8,6 +8,7 @@
 mod catalog;
 mod code;
 mod collect;
+mod crossings;
 mod data;
 mod declared;
 mod fate;

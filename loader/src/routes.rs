@@ -8,21 +8,22 @@ use tactus_bytecode::ports::{self, End, Mapping, Path, Shared, TaskPort};
 use tactus_bytecode::{Diagnostic, Diagnostics, Verified, block_name};
 use tactus_vm::plant::{TagKind, TagNames};
 use tactus_vm::tasks::{Cause, Key, Routes};
-use tactus_vm::{Cell, FieldEntry, Program, Row, Version};
+use tactus_vm::{Cell, FieldEntry, Program, Row, Text, Version};
 
-use crate::World;
 use crate::live::Live;
 use crate::prepare::Planner;
+use crate::{Site, World};
 
-type Joined<T = ()> = Result<T, Box<Diagnostic>>;
+pub(crate) type Joined<T = ()> = Result<T, Box<Diagnostic>>;
 
-fn error<T>(message: String) -> Joined<T> {
+pub(crate) fn error<T>(message: String) -> Joined<T> {
     Err(Diagnostic::error(message).into())
 }
 
 /// A join to a task that is not loaded is left out, with a warning. `alive` is by version, if it is known.
 pub(crate) fn of(world: &World, program: &Program, names: &TagNames, alive: &[bool]) -> (Routes, Diagnostics) {
-    let (mut joiner, mut found) = (Joiner { program, names, routes: Routes::default() }, Diagnostics::default());
+    let mut joiner = Joiner { program, names, site: &world.site, routes: Routes::default() };
+    let mut found = Diagnostics::default();
     for (name, module) in world.code() {
         let ports::Ports { sources, paths, mappings, .. } = &module.ports;
         let mut outcomes: Vec<_> = sources.iter().map(|source| (source.span, joiner.source(name, source))).collect();
@@ -32,14 +33,18 @@ pub(crate) fn of(world: &World, program: &Program, names: &TagNames, alive: &[bo
             outcomes.into_iter().filter_map(|(span, outcome)| Some(outcome.err()?.at(span.place(&module.files)))),
         );
     }
+    for (task, with) in world.site.abroad.iter().filter(|(task, _)| program.sequences.contains_key(*task)) {
+        found.push(Diagnostic::warning(format!("{task} is loaded here, so it stands in for the one on {with}")));
+    }
     found.append(crate::globals::link(world, program, names, alive, &mut joiner.routes));
     (joiner.routes, found)
 }
 
-struct Joiner<'a> {
-    program: &'a Program,
+pub(crate) struct Joiner<'a> {
+    pub program: &'a Program,
     names: &'a TagNames,
-    routes: Routes,
+    pub site: &'a Site,
+    pub routes: Routes,
 }
 
 /// The places, from 0, of the elements within some limits. The first subscript varies fastest.
@@ -78,7 +83,7 @@ impl<'a> Joiner<'a> {
         })
     }
 
-    fn end(&self, at: &TaskPort, sends: bool) -> Joined<(&'a Version, &'a End)> {
+    pub(crate) fn end(&self, at: &TaskPort, sends: bool) -> Joined<(&'a Version, &'a End)> {
         let task = self.task(at)?;
         let ends = || task.module.ports.ends.iter().filter(|end| end.at.task == at.task && end.sends == sends);
         ends().find(|end| end.at == *at).map(|end| (task, end)).ok_or_else(|| {
@@ -88,7 +93,13 @@ impl<'a> Joiner<'a> {
         })
     }
 
-    fn path(&mut self, Path { from, to, structure, .. }: &Path) -> Joined {
+    fn path(&mut self, path @ Path { from, to, structure, .. }: &Path) -> Joined {
+        match (self.abroad(&from.task), self.abroad(&to.task)) {
+            (Some(_), Some(_)) => return Ok(()),
+            (Some(with), None) => return self.crossing(path, with, false),
+            (None, Some(with)) => return self.crossing(path, with, true),
+            (None, None) => {}
+        }
         let ((sender, sending), (receiver, receiving)) = (self.end(from, true)?, self.end(to, false)?);
         let wanted = structure.as_ref().unwrap_or(&sending.structure);
         for (task, End { at, structure, span, .. }) in [(sender, sending), (receiver, receiving)] {
@@ -99,7 +110,11 @@ impl<'a> Joiner<'a> {
             }
         }
         let key = Key { module: Arc::clone(&receiver.module_name), name: receiving.key().as_str().into() };
-        let destination = (key, to.task.as_str().into());
+        self.send_to(sending, (key, to.task.as_str().into()))
+    }
+
+    pub(crate) fn send_to(&mut self, sending: &End, destination: (Key, Text)) -> Joined {
+        let from = &sending.at;
         match self.routes.paths.insert((from.task.as_str().into(), sending.key().as_str().into()), destination.clone())
         {
             Some(other) if other != destination => error(format!(
@@ -178,7 +193,10 @@ impl<L: Live> Planner<'_, L> {
         let port = |key: &str| key.split(' ').next().unwrap_or("").to_owned();
         let senders: BTreeSet<_> = before.paths.keys().chain(routes.paths.keys()).collect();
         for sender @ (task, key) in senders.into_iter().filter(|it| before.paths.get(it) != routes.paths.get(it)) {
-            let to = routes.paths.get(sender).map(|(key, task)| format!("to {} of {}", port(&key.name), &**task));
+            let to = routes.paths.get(sender).map(|(key, task)| {
+                let there = key.module.strip_prefix(Key::ABROAD).map(|name| format!(", on {name}"));
+                format!("to {} of {}{}", port(&key.name), &**task, there.unwrap_or_default())
+            });
             if to.is_none() && self.program.sequences.contains_key(&**task) {
                 let warning = format!("{} may wait on {} for ever: it no longer has a path", &**task, port(key));
                 self.plan.warnings.push(warning);

@@ -30,6 +30,8 @@ pub struct Site {
     pub procedures: BTreeMap<String, Procedure>,
     /// The settings that are for others to act on, as text, by what a plan calls them.
     pub other_settings: BTreeMap<String, String>,
+    /// By activity, in upper case: the other controller that it runs on.
+    pub abroad: BTreeMap<String, String>,
 }
 
 impl Site {

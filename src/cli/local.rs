@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use jiff::civil::DateTime;
 use serde_json::json;
 use tactus_bytecode::{Diagnostics, Verified, listing};
-use tactus_controller::{Disk, Optimise, Project, Reply, RunOptions, Sim, Standard, Terminal, read_module, reason};
+use tactus_controller::{Disk, Optimise, Project, Reply, Sim, Standard, Terminal, read_module, reason};
 
 use super::Outcome;
 
@@ -31,10 +31,6 @@ fn translate(file: &str, Translation { no_optimise }: Translation) -> Result<Ver
     let read = read_module(&Disk::default(), file, optimise, &mut warnings).map_err(shown)?;
     warn(&warnings);
     Ok(read.module)
-}
-
-pub fn run(path: &str, state: Option<PathBuf>, options: &RunOptions) -> Outcome {
-    tactus_controller::run(path, state, options).map(|()| None).map_err(shown)
 }
 
 pub fn sim(

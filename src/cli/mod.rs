@@ -25,7 +25,7 @@ struct Cli {
     action: Action,
     #[command(flatten)]
     connection: Connection,
-    /// Reply in JSON
+    /// Reply in JSON; with `run`, log in JSON
     #[arg(long, global = true, help_heading = COMMON)]
     json: bool,
 }
@@ -147,7 +147,7 @@ fn check_usage(Cli { action, connection, json }: &Cli) {
         ("--token", connection.token.is_some() && (!remote || matches!(action, Action::Login { .. }))),
         ("--ca", connection.ca.is_some() && !remote),
         ("--state", connection.state.is_some() && !remote && !runs),
-        ("--json", *json && (runs || matches!(action, Action::Sim { .. }))),
+        ("--json", *json && matches!(action, Action::Sim { .. })),
     ];
     if let Some((option, _)) = unused.into_iter().find(|(_, unused)| *unused) {
         Cli::command()
@@ -163,7 +163,9 @@ pub fn main() -> ExitCode {
     let cli = Cli::parse();
     check_usage(&cli);
     let outcome = match cli.action {
-        Action::Run { path, options } => local::run(&path, cli.connection.state(), &options),
+        Action::Run { path, options } => {
+            return status(tactus_controller::run(&path, cli.connection.state(), &options, cli.json));
+        }
         Action::Sim { path, script, beats, clock, vcd, files } => {
             local::sim(&path, script.as_deref(), beats, clock, vcd, files)
         }
@@ -174,5 +176,9 @@ pub fn main() -> ExitCode {
         Action::Login { user } => remote::login(&cli.connection, &user),
         Action::Operator(command) => remote::command(&cli.connection, &command, cli.json),
     };
-    if print(outcome, cli.json) { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    status(print(outcome, cli.json))
+}
+
+fn status(done: bool) -> ExitCode {
+    if done { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }

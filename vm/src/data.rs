@@ -8,7 +8,7 @@ use crate::plant::TagNames;
 use crate::{ColumnId, Row, Text, Value};
 
 /// One item of data.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Cell {
     pub column: ColumnId,
     pub row: Row,

@@ -27,6 +27,7 @@ pub mod plant;
 mod program;
 mod reference;
 mod run;
+mod sampling;
 mod saved;
 pub mod stations;
 pub mod tasks;

@@ -40,6 +40,8 @@ pub struct Machine {
     /// The jobs that have checks.
     pub(crate) checking: JobSet,
     pub(crate) posted: BTreeSet<i32>,
+    /// How often some events have been posted, for other controllers to be told. It is not saved.
+    pub(crate) postings: Vec<(i32, u64)>,
     pub(crate) tasks: Tasks,
     pub(crate) files: Files,
     pub(crate) beats: u64,
@@ -77,6 +79,7 @@ impl Machine {
             timers: Timers::default(),
             checking: JobSet::default(),
             posted: BTreeSet::new(),
+            postings: Vec::new(),
             tasks: Tasks::default(),
             files: Files::default(),
             beats: 0,
@@ -168,6 +171,7 @@ impl Machine {
     pub fn post(&mut self, event: i32, posted: bool) {
         if posted {
             self.posted.insert(event);
+            self.note_posting(event);
         } else {
             self.posted.remove(&event);
         }

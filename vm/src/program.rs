@@ -93,6 +93,11 @@ impl Version {
         &self.sequence.name
     }
 
+    /// Likewise, as a value.
+    pub fn shared_name(&self) -> crate::Text {
+        self.code.name.clone()
+    }
+
     pub fn traits(&self) -> Traits {
         self.sequence.code.traits
     }

@@ -34,7 +34,8 @@ impl Restored {
             Machine::restore(settings.of_machine(), machine.into_owned(), catalog.program(), catalog.names())?;
 
         let mut core = Core::new(machine);
-        let (mut models, natives, _) = loads.field();
+        let (mut models, natives, _, exposed) = loads.field();
+        core.exposed = exposed;
         core.simulation.exchange(&mut models);
         core.simulation.restore(simulation, &core.machine.plant);
         core.machine.pause();
@@ -47,7 +48,7 @@ impl Restored {
         let Restored { about, settings, loads, mut core, journal } = self;
         around.zone.iter().for_each(|zone| core.machine.set_wall_clock(wall_clock_now(zone)));
         if let Some((scanner, bus)) = &mut around.field {
-            let (.., board) = loads.field();
+            let (_, _, board, _) = loads.field();
             bus.take_over(&board, &mut core.machine.plant);
             if loads.has_devices() {
                 core.machine.plant.lose_touch(away);

@@ -67,9 +67,17 @@ fn describe(id: u64, alarm: &Alarm, now: Millis, tags: &TagNames) -> ([String; 5
 impl Controller {
     /// Those that need someone first, and of them the most urgent and the newest.
     pub(super) fn alarms(&self, only_shelved: bool, window: Window) -> Reply {
+        self.some_alarms(|alarm| !only_shelved || alarm.shelf.is_some(), window)
+    }
+
+    /// As `alarms --json` has them.
+    pub fn alarms_from(&self, priority: u8, most: usize) -> Json {
+        self.some_alarms(|alarm| alarm.priority >= priority, Window::default().or_limit(most)).json
+    }
+
+    fn some_alarms(&self, is_wanted: impl Fn(&Alarm) -> bool, window: Window) -> Reply {
         let (now, tags, journal) = (self.now().elapsed, self.names().tags, self.journal());
-        let mut all: Vec<(u64, &Alarm)> =
-            journal.alarms.iter().filter(|(_, it)| !only_shelved || it.shelf.is_some()).collect();
+        let mut all: Vec<(u64, &Alarm)> = journal.alarms.iter().filter(|(_, it)| is_wanted(it)).collect();
         all.sort_by_key(|(_, it)| (it.shelf.is_some(), it.acknowledged, Reverse(it.priority), Reverse(it.at.elapsed)));
         let described = window.of(&all).iter().map(|(id, alarm)| describe(*id, alarm, now, &tags));
         let (rows, json): (Vec<_>, Vec<Json>) = described.unzip();

@@ -4,10 +4,11 @@ use std::time::{Duration, SystemTime};
 
 use serde_json::{Value as Json, json};
 use tactus_bytecode::Diagnostic;
-use tactus_hal::{Device, DeviceState, DeviceStatus, Exchange};
+use tactus_hal::{DeviceState, Exchange};
 
 use super::{Outcome, Reply, table};
 use crate::controller::Controller;
+use crate::site::Contact;
 use crate::time::show_system_time;
 use crate::timing::show_microseconds;
 
@@ -15,7 +16,7 @@ fn micros(duration: Duration) -> f64 {
     duration.as_micros() as f64
 }
 
-fn describe((device, status): &(Device, DeviceStatus)) -> ([String; 10], Json) {
+fn describe(Contact { name, line, unit, status }: &Contact) -> ([String; 10], Json) {
     let state = match status.state {
         DeviceState::Starting => "starting",
         DeviceState::Good => "good",
@@ -25,7 +26,7 @@ fn describe((device, status): &(Device, DeviceStatus)) -> ([String; 10], Json) {
     let last_error =
         status.last_error.as_ref().map(|(at, why): &(SystemTime, String)| format!("{} {why}", show_system_time(*at)));
     let json = json!({
-        "name": device.name, "line": device.line.name(), "unit": device.unit, "state": state.to_lowercase(),
+        "name": name, "line": line, "unit": unit, "state": state.to_lowercase(),
         "scans": status.scans, "requests_in_a_scan": status.requests_in_a_scan, "requests": status.requests,
         "errors": status.errors, "exceptions": status.exceptions, "round_trip_us": status.round_trip.map(micros),
         "last_error": last_error,
@@ -33,7 +34,7 @@ fn describe((device, status): &(Device, DeviceStatus)) -> ([String; 10], Json) {
     let [scans, requests, errors, exceptions] =
         [status.scans, status.requests, status.errors, status.exceptions].map(|count| count.to_string());
     let round_trip = status.round_trip.map(|time| show_microseconds(micros(time))).unwrap_or_default();
-    let (name, line, unit) = (device.name.clone(), device.line.name().to_owned(), device.unit.to_string());
+    let (name, line, unit) = (name.clone(), line.clone(), unit.map(|unit| unit.to_string()).unwrap_or_default());
     (
         [
             name,
@@ -51,10 +52,10 @@ fn describe((device, status): &(Device, DeviceStatus)) -> ([String; 10], Json) {
     )
 }
 
-fn trace(devices: &[(Device, DeviceStatus)]) -> Reply {
+fn trace(devices: &[Contact]) -> Reply {
     let exchanges = devices
         .iter()
-        .flat_map(|(device, status)| status.exchanges.iter().map(move |exchange| (&device.name, exchange)));
+        .flat_map(|Contact { name, status, .. }| status.exchanges.iter().map(move |exchange| (name, exchange)));
     let mut exchanges: Vec<(&String, &Exchange)> = exchanges.collect();
     exchanges.sort_by_key(|(_, exchange)| exchange.at);
     let describe = |(device, Exchange { at, took, sent, received, error }): (&String, &Exchange)| {
@@ -72,12 +73,23 @@ fn trace(devices: &[(Device, DeviceStatus)]) -> Reply {
 }
 
 impl Controller {
+    /// The scanner's, and then the broker and the other controllers.
+    pub fn devices(&self) -> Vec<Contact> {
+        let scanned = self.scanner.iter().flat_map(|scanner| scanner.devices()).map(|(device, status)| Contact {
+            line: device.line.name().to_owned(),
+            name: device.name,
+            unit: Some(device.unit),
+            status,
+        });
+        scanned.chain(self.contacts.lock().clone()).collect()
+    }
+
     pub(super) fn io(&self, name: Option<&str>, traced: bool) -> Outcome {
-        let mut devices = self.scanner.as_ref().map(|scanner| scanner.devices()).unwrap_or_default();
+        let mut devices = self.devices();
         let none = if self.scanner.is_some() { "the plant has no devices" } else { "every device is simulated" };
         if let Some(name) = name {
-            let names: Vec<String> = devices.iter().map(|(device, _)| device.name.clone()).collect();
-            devices.retain(|(device, _)| device.name.eq_ignore_ascii_case(name));
+            let names: Vec<String> = devices.iter().map(|device| device.name.clone()).collect();
+            devices.retain(|device| device.name.eq_ignore_ascii_case(name));
             if devices.is_empty() {
                 let hint =
                     if names.is_empty() { none.to_owned() } else { format!("the devices are {}", names.join(", ")) };

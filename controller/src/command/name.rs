@@ -12,7 +12,7 @@ use crate::controller::Names;
 const LONGEST_NAME: usize = 500;
 
 /// What can be read of a job and not written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Position {
     State,
     Sequence,

@@ -13,7 +13,7 @@ use crate::time::show_wall_clock;
 use crate::timing::{Timing, show_microseconds};
 
 impl Controller {
-    pub(super) fn status(&self) -> Reply {
+    pub fn status(&self) -> Reply {
         let loads = self.load_status();
         let paused = self.link.with(|core| core.paused.is_some());
         let (durable, problem) = self.keeper.as_ref().map(|it| (it.last_durable(), it.problem())).unwrap_or_default();

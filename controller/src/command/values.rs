@@ -233,7 +233,7 @@ pub(crate) fn parse_value(ty: Type, typed: &str, tags: &TagNames) -> Result<Valu
     Value::parse(ty, typed, tags).or_else(|why| if none { Ok(Value::Tag(None)) } else { Err(why) })
 }
 
-fn write(core: &mut Core, location: &Location, value: Value) -> Result<(), String> {
+pub(super) fn write(core: &mut Core, location: &Location, value: Value) -> Result<(), String> {
     let Core { machine, simulation, .. } = core;
     match *location {
         Location::Cell(cell) => _ = machine.replace_cell(cell, value),

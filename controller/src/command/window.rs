@@ -1,6 +1,6 @@
 //! Part of a long list.
 
-#[derive(Clone, Copy, Debug, clap::Args)]
+#[derive(Clone, Copy, Debug, Default, clap::Args)]
 pub struct Window {
     /// Leave out the first N
     #[arg(long, value_name = "N", default_value_t = 0, hide_default_value = true)]

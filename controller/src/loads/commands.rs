@@ -122,6 +122,15 @@ impl Controller {
         let Read { modules, plant, warnings } = Read::of(load, origin.files)?;
         let unheeded = plant.as_ref().map(|project| project.settings.differences(&self.settings)).unwrap_or_default();
         plant.iter().try_for_each(|project| self.confine(project, origin))?;
+        if plant.as_ref().is_some_and(|it| !it.field.exposed.peers.is_empty())
+            && self.scanner.is_some()
+            && self.settings.mqtt.is_none()
+        {
+            let error = Diagnostic::error("this has an mqtt device, and the controller was started without a broker");
+            return Err(error
+                .hint("put [mqtt] in the plant file on its disk, start it again, and then load this")
+                .into());
+        }
         let plant = plant.as_ref().map(Outfit::of).transpose()?;
         let at = (!load.at.is_empty()).then(|| Rule::At(load.at.clone()));
         let (rule, data) = (at.or(load.at_any_label.then_some(Rule::AtAnyLabel)), load.data.unwrap_or_default());

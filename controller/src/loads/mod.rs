@@ -26,7 +26,7 @@ use outfit::Outfit;
 pub(crate) use saved::{RestoredLoads, Revision, SavedLoads};
 pub(crate) use sources::read_with_includes;
 
-use crate::controller::Controller;
+use crate::controller::{Controller, Names};
 use crate::core::{Gate, Swap};
 
 /// Loads that can be rolled back.
@@ -197,8 +197,12 @@ impl Controller {
         };
         let lost = self.breakpoints_lost(loads.catalog.program(), prepared.next().program());
         prepared.plan.warnings.extend(lost);
+        let names_in = |it: &Catalog| Names { program: Arc::clone(it.program()), tags: Arc::clone(it.names()) };
+        let (before, goes_back) = (names_in(&loads.catalog), matches!(order.wish, Wish::Rollback));
+        let before = (&*loads.outfit.field.exposed, &before);
+        prepared.plan.warnings.extend(outfit.field.exposed.check(&names_in(prepared.next()), before, goes_back)?);
         let field = (!Arc::ptr_eq(&outfit, &loads.outfit)).then(|| outfit.bound(prepared.next().names()));
-        let board = field.as_ref().map(|(.., board)| Arc::clone(board));
+        let board = field.as_ref().map(|(_, _, board, _)| Arc::clone(board));
         Ok((Planned { request, prepared, outfit, board }, change.map(|change| Box::new(Swap { change, field }))))
     }
 

@@ -7,7 +7,7 @@ use tactus_hal::{Board, Models, Natives};
 use tactus_loader::Site;
 use tactus_vm::plant::TagNames;
 
-use crate::project::{Field, Project, Settings, open_libraries};
+use crate::project::{Exposed, Field, Project, Settings, open_libraries};
 
 #[derive(Debug, Default)]
 pub(super) struct Outfit {
@@ -60,11 +60,12 @@ impl Outfit {
     }
 
     /// As the heartbeat thread takes it.
-    pub fn bound(&self, tags: &TagNames) -> (Models, Natives, Arc<Board>) {
+    pub fn bound(&self, tags: &TagNames) -> (Models, Natives, Arc<Board>, Arc<Exposed>) {
         let models = self.field.models.iter();
         let models = models.filter_map(|(name, model)| Some((tags.find(name)?, model.map(|name| tags.find(name)))));
         let wired =
             self.field.wired.iter().filter_map(|(name, wired)| Some((tags.find(name)?, name.clone(), wired.clone())));
-        (Models::new(models.collect()), self.natives.clone(), Board::new(self.field.devices.clone(), wired))
+        let board = Board::new(self.field.devices.clone(), wired, &self.field.exposed.peers, tags);
+        (Models::new(models.collect()), self.natives.clone(), board, Arc::clone(&self.field.exposed))
     }
 }

@@ -15,7 +15,7 @@ use super::outfit::Outfit;
 use super::{Done, Loads, Trial};
 use crate::controller::Controller;
 use crate::core::Moment;
-use crate::project::{NamedModule, Project, Settings};
+use crate::project::{Exposed, NamedModule, Project, Settings};
 
 #[derive(Serialize, Deserialize)]
 pub(crate) struct SavedLoads {
@@ -191,10 +191,10 @@ impl RestoredLoads {
     }
 
     pub fn has_devices(&self) -> bool {
-        !self.outfit.field.devices.is_empty()
+        !self.outfit.field.devices.is_empty() || !self.outfit.field.exposed.peers.is_empty()
     }
 
-    pub fn field(&self) -> (Models, Natives, Arc<Board>) {
+    pub fn field(&self) -> (Models, Natives, Arc<Board>, Arc<Exposed>) {
         self.outfit.bound(self.catalog.names())
     }
 }

@@ -1,9 +1,12 @@
 //! A project: the plant file and all that it names, read and translated.
 
+mod exposed;
 mod modules;
+mod mqtt;
 mod node;
 mod outside;
 mod procedures;
+mod registers;
 mod settings;
 mod tags;
 mod wiring;
@@ -16,10 +19,13 @@ use tactus_compiler::Optimise;
 use tactus_hal::{Device, Model, Wired};
 use tactus_loader::Site;
 
+pub(crate) use exposed::{Exposed, MOST_PUBLISHED};
 pub use modules::{NamedModule, read_module};
+pub(crate) use mqtt::{Broker, Published};
 use node::{Keys, Node};
 pub(crate) use outside::Outside;
 pub(crate) use procedures::{InLibrary, open_libraries};
+pub(crate) use registers::{Listening, Register};
 use settings::read_streams;
 pub(crate) use settings::{Restart, Settings, Stream};
 
@@ -33,6 +39,7 @@ pub(crate) struct Field {
     pub wired: Vec<(String, Wired)>,
     pub libraries: Vec<InLibrary>,
     pub outside: Vec<(Outside, Place)>,
+    pub exposed: Arc<Exposed>,
 }
 
 impl Field {
@@ -48,6 +55,7 @@ impl Field {
             wired: both(&self.wired, &other.wired, |(name, _)| name),
             libraries: both(&self.libraries, &other.libraries, |procedure| &procedure.name),
             outside: [&self.outside[..], &other.outside].concat(),
+            exposed: Arc::new(self.exposed.keeping(&other.exposed)),
         }
     }
 }
@@ -152,6 +160,7 @@ impl Project {
     /// With the modules that it lists. Its errors are among its warnings.
     fn read_plant(files: &dyn Files, path: &str) -> Result<(Project, Vec<(String, Place)>), Diagnostics> {
         let source = read_text(files, path)?;
+        mqtt::refuse_secrets(&source)?;
         let top = Node::parse(&source)?;
         let mut project = Project { path: path.to_owned(), texts: vec![source], ..Project::default() };
         let (mut modules, mut found) = (Vec::new(), Diagnostics::default());
@@ -168,7 +177,8 @@ impl Project {
     }
 
     fn read_site(&mut self, files: &dyn Files, keys: &mut Keys<'_>) {
-        let (folder, mut devices) = (folder_of(&self.path), wiring::Devices::default());
+        let path = self.path.clone();
+        let (folder, mut devices) = (folder_of(&path), wiring::Devices::default());
         let home = files.home().unwrap_or(folder);
         let absolute = |name: &str| absolute(home, name).to_string_lossy().into_owned();
         devices.read(keys.entries("devices"), &absolute, keys.found);
@@ -183,8 +193,10 @@ impl Project {
         let mut entries = keys.entries("tags");
         entries.extend(list.iter().flat_map(|file| tags::listed(file, keys.found)));
         self.texts.extend(list);
+        let tags = tags::read(entries, &mut devices, keys.found);
+        self.read_exposed(keys, &mut devices, &absolute);
         let (field, others) = (&mut self.field, &mut self.site.other_settings);
-        for tags::Tag { definition, model, wired, .. } in tags::read(entries, &mut devices, keys.found) {
+        for tags::Tag { definition, model, wired, .. } in tags {
             let name = &definition.spec.name;
             if let Some(model) = model.map(|model| model.map(|(tag, _)| Some(tag.clone()))) {
                 others.insert(format!("the simulation of {name}"), format!("{model:?}"));

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use tactus_bytecode::{Diagnostic, Diagnostics, Place};
 use tactus_hal::Convention;
 
-use super::Project;
+use super::{Broker, Listening, Project};
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Outside {
     Port(String),
     Address(String),
@@ -15,6 +15,9 @@ pub(crate) enum Outside {
     Folder(PathBuf),
     /// One library gives all that it links to, such as `system`, so each function is allowed by itself.
     Function(PathBuf, String, Convention),
+    /// A start takes these from the stored plant file, if that on the disk cannot be read.
+    Listening(Listening),
+    Broker(Broker),
 }
 
 impl Project {
@@ -27,6 +30,8 @@ impl Project {
                 Outside::File(_) => format!("the file {}", place.text()),
                 Outside::Folder(_) => format!("the folder {}", place.text()),
                 Outside::Function(_, symbol, _) => format!("`{symbol}` from the native library {}", place.text()),
+                Outside::Listening(_) => format!("a Modbus server on {} with these writers", place.text()),
+                Outside::Broker(_) => format!("the broker {} with this name and these credentials", place.text()),
             };
             let message =
                 format!("a load cannot bring in {what}: the plant file on the controller's disk does not allow it");

@@ -7,7 +7,7 @@ use tactus_hal::Serial;
 use tactus_vm::Millis;
 
 use super::node::{Entry, Keys, Node, noted};
-use super::{Outside, wiring};
+use super::{Broker, Listening, Outside, wiring};
 
 /// What holds from start to stop: a load does not change it.
 #[derive(Clone, Debug, PartialEq)]
@@ -26,6 +26,8 @@ pub(crate) struct Settings {
     pub files: String,
     /// Any other stream is the operator.
     pub streams: BTreeMap<i32, Stream>,
+    pub modbus: Option<Listening>,
+    pub mqtt: Option<Broker>,
 }
 
 impl Default for Settings {
@@ -42,6 +44,8 @@ impl Default for Settings {
             retention_mb: 1_024,
             files: "files".to_owned(),
             streams: BTreeMap::new(),
+            modbus: None,
+            mqtt: None,
         }
     }
 }
@@ -61,6 +65,8 @@ impl Settings {
             ("retention_mb", self.retention_mb != other.retention_mb),
             ("files", self.files != other.files),
             ("streams", !self.streams.keys().eq(other.streams.keys()) || !self.stream_names().eq(other.stream_names())),
+            ("serve.modbus", self.modbus != other.modbus),
+            ("mqtt", self.mqtt != other.mqtt),
         ];
         keys.into_iter().filter(|(_, differs)| *differs).map(|(key, _)| key).collect()
     }
@@ -96,7 +102,7 @@ impl Settings {
         tactus_vm::Settings { phase_budget: self.phase_budget }
     }
 
-    /// All but its streams and its folder for files.
+    /// All but its streams, its folder for files and what joins it to the site.
     pub(super) fn read(keys: &mut Keys<'_>) -> Settings {
         let usual = Settings::default();
         let mut period = |key: &'static str, least: i64| {

@@ -8,6 +8,7 @@ use tactus_hal::{Area, Coding, Device, Format, Line, Parity, Point, Serial, Span
 use tactus_vm::plant::{TagKind, TagSpec, Wiring};
 
 use super::Outside;
+use super::mqtt::Others;
 use super::node::{Entry, Keys, Node, Read, noted};
 
 const FORMATS: [(&str, Format); 5] =
@@ -27,13 +28,15 @@ pub(super) struct Devices {
     /// By name. One whose settings are wrong is there without them, so that its tags are not blamed too.
     pub all: BTreeMap<String, Option<Device>>,
     pub outside: Vec<(Outside, Place)>,
+    /// In `all`, these are without settings too.
+    pub others: Others,
     /// By port: its settings, and where they are given. A stream's port is its alone.
     ports: BTreeMap<String, (Option<Serial>, Place)>,
     /// By line, unit, area and address.
     outputs: BTreeMap<(String, u8, Area, u32), Vec<Claim>>,
 }
 
-fn time(node: &Node, least: u64) -> Read<Duration> {
+pub(super) fn time(node: &Node, least: u64) -> Read<Duration> {
     let millis = Some(node.duration()?.0 as u64).filter(|millis| (least..=86_400_000).contains(millis));
     millis.map(Duration::from_millis).ok_or_else(|| node.error(format!("this is from {least}ms to 24h")))
 }
@@ -84,8 +87,11 @@ impl Devices {
 
     fn device(&mut self, name: String, mut keys: Keys<'_>, absolute: &dyn Fn(&str) -> String) -> Option<Device> {
         let whose = format!("the device {name}");
-        let is_serial =
-            keys.require("driver", &whose, |node| node.choice(&[("modbus-rtu", true), ("modbus-tcp", false)]))?;
+        let drivers = [("modbus-rtu", Some(true)), ("modbus-tcp", Some(false)), ("mqtt", None)];
+        let Some(is_serial) = keys.require("driver", &whose, |node| node.choice(&drivers))? else {
+            self.others.read(name, keys);
+            return None;
+        };
         let line = match is_serial {
             true => self.serial(&mut keys, &whose, true, absolute).map(Line::Serial),
             false => keys.require("address", &whose, address).map(|(address, place)| {
@@ -145,6 +151,9 @@ impl Devices {
             }
         });
         let device = noted(known, keys.found).unwrap_or_default();
+        if self.others.wire(&device, spec, keys) {
+            return None;
+        }
         let (is_valve, is_output) = (spec.kind == TagKind::Valve, keys.has("output"));
         match (keys.has("input"), is_output) {
             (_, false) if is_valve => {
@@ -155,7 +164,7 @@ impl Devices {
             _ => {}
         }
         spec.wiring = if is_output { Wiring::Output } else { Wiring::Input };
-        let coding = (spec.kind == TagKind::Analog).then(|| coding(spec, keys));
+        let coding = (spec.kind == TagKind::Analog).then(|| coding(spec.range, keys));
         let (registers, invert) = (
             coding.map(|coding| coding.format.registers()),
             coding.is_none() && keys.get("invert", Node::flag).unwrap_or(false),
@@ -192,13 +201,13 @@ impl Devices {
     }
 }
 
-fn coding(spec: &TagSpec, keys: &mut Keys<'_>) -> Coding {
+pub(super) fn coding(range: Option<[f32; 2]>, keys: &mut Keys<'_>) -> Coding {
     let format = keys.get("format", |node| node.choice(&FORMATS)).unwrap_or(Format::U16);
     let orders = if format.registers() == 2 { &ORDERS[..] } else { &SHORT_ORDERS };
     let (swap_bytes, swap_words) = keys.get("order", |node| node.choice(orders)).unwrap_or_default();
     let scale = keys.get("raw", |node| {
         let (raw, [least, most]) = (node.exact_span()?, format.bounds());
-        match spec.range {
+        match range {
             _ if raw.iter().any(|end| !(least..=most).contains(end)) => {
                 Err(node.error(format!("this format holds {least} to {most}")))
             }
@@ -235,7 +244,7 @@ fn address(node: &Node) -> Read<(String, Place)> {
 }
 
 /// Reads `coil:3`, `holding:7`, `holding:7.15` or `!discrete:0`.
-fn point(node: &Node, registers: Option<u16>, is_output: bool) -> Read<Point> {
+pub(super) fn point(node: &Node, registers: Option<u16>, is_output: bool) -> Read<Point> {
     let text = node.text()?;
     let parsed = text.trim_start_matches('!').split_once(':').and_then(|(area, rest)| {
         let (_, area) = Area::NAMES.into_iter().find(|(name, _)| name.eq_ignore_ascii_case(area.trim()))?;
@@ -259,7 +268,7 @@ fn point(node: &Node, registers: Option<u16>, is_output: bool) -> Read<Point> {
 }
 
 /// Without `registers` it must be one bit.
-fn bit_or_registers(node: &Node, registers: Option<u16>, is_output: bool) -> Read<Point> {
+pub(super) fn bit_or_registers(node: &Node, registers: Option<u16>, is_output: bool) -> Read<Point> {
     let point = point(node, registers, is_output)?;
     let problem = match (point.span.area.has_bits() || point.bit.is_some(), registers) {
         (false, None) => "is a register, and this tag needs one bit, as in \"holding:7.0\"",

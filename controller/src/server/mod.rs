@@ -4,6 +4,7 @@ mod connections;
 mod feed;
 mod guard;
 mod login;
+mod monitoring;
 mod pace;
 mod page;
 mod tls;
@@ -30,9 +31,9 @@ use connections::Peer;
 pub(crate) use guard::is_loopback;
 use guard::{REQUESTS_EACH_SECOND, Share, read_body, too_often};
 pub(crate) use login::Login;
-use pace::Pace;
+pub(crate) use pace::{Pace, WAIT};
 pub use tls::cryptography;
-pub(crate) use tls::{Tls, certificates};
+pub(crate) use tls::{Tls, certificates, private_key, require_private};
 
 use crate::access::{Caller, Passwords, Role, hash_of};
 use crate::command::{Command, Line, Origin, Reply};
@@ -76,6 +77,7 @@ pub(crate) struct Api {
     shares: Mutex<BTreeMap<String, Arc<Share>>>,
     strangers: Pace,
     pages: Pace,
+    probes: Pace,
     logins: Pace,
     refusals: Pace,
 }
@@ -136,15 +138,17 @@ async fn work<T: Send + 'static>(work: impl FnOnce() -> Result<T, Failure> + Sen
 
 impl Api {
     pub fn new(controller: Arc<Controller>, owner: String, token: &str) -> Arc<Api> {
-        let [strangers, pages, logins] = [REQUESTS_EACH_SECOND, REQUESTS_EACH_SECOND, LOGINS_EACH_SECOND].map(Pace::of);
+        let ([strangers, pages, probes], logins) =
+            ([REQUESTS_EACH_SECOND; 3].map(Pace::of), Pace::of(LOGINS_EACH_SECOND));
         let (owner_hash, shares, refusals) = (hash_of(token), Mutex::default(), Pace::seldom(REFUSALS_LOGGED));
-        Arc::new(Api { controller, owner, owner_hash, shares, strangers, pages, logins, refusals })
+        Arc::new(Api { controller, owner, owner_hash, shares, strangers, pages, probes, logins, refusals })
     }
 
     /// For ever.
     pub async fn serve(self: Arc<Api>, listener: TcpListener, tls: Option<Tls>) {
         let routes = page::routes().route(COMMANDS, post(command)).route(FEED, get(feed::open));
         let routes = routes.route(LOGIN, post(login::login)).route(BACKUP, post(backup));
+        let routes = routes.route("/health", get(monitoring::health)).route("/metrics", get(monitoring::metrics));
         let router = routes.layer(axum::middleware::from_fn(guard::every_request)).with_state(self);
         connections::accept(listener, tls.map(Arc::new), router).await;
     }
@@ -158,7 +162,7 @@ impl Api {
             return Ok(());
         }
         let why = format!("that needs the role {}, and {} is {}", needed.name(), self.who(caller), caller.role.name());
-        if self.refusals.take() <= pace::WAIT {
+        if self.refusals.take() <= WAIT {
             self.controller.say(Kind::Notice, &format!("refused: {}: {why}", for_the_log(line.trim(), LINE_KEPT)));
         }
         Err(Failure::new(StatusCode::FORBIDDEN, why))

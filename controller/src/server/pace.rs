@@ -5,9 +5,9 @@ use std::time::{Duration, Instant};
 use parking_lot::Mutex;
 
 /// The longest that a request waits for its turn, and how long one that is turned away is kept waiting.
-pub(super) const WAIT: Duration = Duration::from_millis(100);
+pub(crate) const WAIT: Duration = Duration::from_millis(100);
 
-pub(super) struct Pace {
+pub(crate) struct Pace {
     gap: Duration,
     burst: u32,
     /// When the next turn would be, if there were no burst.

@@ -39,15 +39,23 @@ pub(crate) fn certificates(path: &Path) -> Result<Vec<CertificateDer<'static>>, 
     all.map_err(|error| unreadable(path, "certificate", error))
 }
 
+pub(crate) fn require_private(path: &Path) -> Result<(), Diagnostics> {
+    if path.metadata().is_ok_and(|file| file.permissions().mode() & 0o007 != 0) {
+        let error = Diagnostic::error(format!("{} is open to every user of this machine", path.display()));
+        return Err(error.hint(format!("chmod 600 {}", path.display())).into());
+    }
+    Ok(())
+}
+
+pub(crate) fn private_key(path: &Path) -> Result<PrivateKeyDer<'static>, Diagnostics> {
+    let key = PrivateKeyDer::from_pem_file(path).map_err(|error| unreadable(path, "unencrypted private key", error))?;
+    require_private(path).map(|()| key)
+}
+
 impl Tls {
     pub fn read(certificate: &Path, key: &Path) -> Result<Tls, Diagnostics> {
         let chain = certificates(certificate)?;
-        let secret =
-            PrivateKeyDer::from_pem_file(key).map_err(|error| unreadable(key, "unencrypted private key", error))?;
-        if key.metadata().is_ok_and(|file| file.permissions().mode() & 0o007 != 0) {
-            let error = Diagnostic::error(format!("{} is open to every user of this machine", key.display()));
-            return Err(error.hint(format!("chmod 600 {}", key.display())).into());
-        }
+        let secret = private_key(key)?;
         let config = rustls::ServerConfig::builder_with_provider(cryptography()).with_safe_default_protocol_versions();
         let config = config.and_then(|config| config.with_no_client_auth().with_single_cert(chain.clone(), secret));
         let config = config

@@ -36,9 +36,10 @@ pub(crate) struct Keeper {
 
 #[derive(Default)]
 struct Progress {
-    /// Checkpoints that have been asked for, and how many of them have been tried.
+    /// Checkpoints that have been asked for, and how many of them have been tried, and are on the disk.
     asked: u64,
     tried: u64,
+    stored: u64,
     /// Bytes that a load will need.
     room: usize,
     ending: Ending,
@@ -85,6 +86,19 @@ impl Keeper {
             self.moved.wait_for(&mut progress, Duration::from_millis(100));
         }
         progress.problem().map_or(Ok(()), Err)
+    }
+
+    /// Asks for a checkpoint of all that has happened so far, and does not wait. Gives a ticket for [`Keeper::has_stored`].
+    pub fn request(&self) -> u64 {
+        let mut progress = self.progress.lock();
+        progress.asked += 1;
+        self.moved.notify_all();
+        progress.asked
+    }
+
+    /// If the disk has failed, it is tried again until it has.
+    pub fn has_stored(&self, ticket: u64) -> bool {
+        self.progress.lock().stored >= ticket
     }
 
     pub fn problem(&self) -> Option<String> {
@@ -166,6 +180,7 @@ impl Keeping {
         let roomy = stored.clone().and_then(|()| if room > 0 { self.store.take_room(room) } else { Ok(()) });
 
         let mut progress = keeper.progress.lock();
+        progress.stored = if checkpoint && stored.is_ok() { asked } else { progress.stored };
         progress.last = taken.filter(|_| stored.is_ok()).map(|(stamp, _)| (stamp, begun)).or(progress.last);
         (progress.tried, progress.busy_since, progress.failure) = (asked, None, roomy.err());
         keeper.moved.notify_all();

@@ -8,10 +8,10 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicU32, AtomicU64};
 
-use tactus_vm::plant::{Plant, Quality};
+use tactus_vm::plant::{Plant, Quality, TagNames};
 use tactus_vm::{Millis, TagId};
 
-use crate::{Device, Driver, Wired};
+use crate::{Device, Driver, Peer, Peers, Wired};
 
 /// One tag on a device.
 #[derive(Debug)]
@@ -85,6 +85,7 @@ pub struct Board {
     new_commands: News,
     /// By device: its scans that have been published, and those that the plant has been told of.
     scans: Vec<[AtomicU64; 2]>,
+    peers: Peers,
 }
 
 fn many<T: Default>(count: usize) -> Vec<T> {
@@ -92,13 +93,20 @@ fn many<T: Default>(count: usize) -> Vec<T> {
 }
 
 impl Board {
-    pub fn new(devices: Vec<Device>, tags: impl Iterator<Item = (TagId, String, Wired)>) -> Arc<Board> {
+    pub fn new(
+        devices: Vec<Device>,
+        tags: impl Iterator<Item = (TagId, String, Wired)>,
+        peers: &[Peer],
+        names: &TagNames,
+    ) -> Arc<Board> {
         let places: BTreeMap<&String, usize> = devices.iter().map(|device| &device.name).zip(0..).collect();
         let channels = tags
             .filter_map(|(tag, name, wired)| Some(Channel { tag, name, device: *places.get(&wired.device)?, wired }));
         let channels: Vec<Channel> = channels.collect();
+        let by_tag: BTreeMap<TagId, usize> = channels.iter().map(|channel| channel.tag).zip(0..).collect();
         Arc::new(Board {
-            by_tag: channels.iter().map(|channel| channel.tag).zip(0..).collect(),
+            peers: Peers::new(peers, devices.len(), names, by_tag.keys().copied().collect()),
+            by_tag,
             readings: many(channels.len()),
             commands: many(channels.len()),
             new_readings: News(many(channels.len().div_ceil(64))),
@@ -153,11 +161,11 @@ impl Bus {
     /// is as at a start: nothing is known of it, and nothing is written to it, until it has been read.
     pub fn exchange(&mut self, board: &mut Arc<Board>, plant: &mut Plant) {
         std::mem::swap(&mut self.board, board);
-        board
-            .channels
-            .iter()
-            .filter(|old| !self.board.by_tag.contains_key(&old.tag))
-            .for_each(|old| plant.detach(old.tag));
+        let before = board.channels.iter().map(|old| old.tag).chain(board.peers.tags());
+        before
+            .filter(|&tag| !self.board.by_tag.contains_key(&tag) && !self.board.peers.has(tag))
+            .for_each(|tag| plant.detach(tag));
+        self.board.peers.attach(&board.peers, plant);
         for channel in &self.board.channels {
             // A command has to be sent, and then read back.
             let latency = Millis(2 * self.board.devices[channel.device].scan.as_millis() as i64 + 200);
@@ -174,6 +182,10 @@ impl Bus {
         self.exchange(&mut Arc::clone(board), plant);
     }
 
+    pub fn peers(&self) -> &Peers {
+        &self.board.peers
+    }
+
     fn command_all(&self, plant: &Plant) {
         let tags = self.board.channels.iter().map(|channel| plant.tag(channel.tag)).enumerate();
         tags.filter(|(_, tag)| tag.is_commanded()).for_each(|(at, tag)| self.board.command(at, tag.output()));
@@ -183,6 +195,7 @@ impl Bus {
 impl Driver for Bus {
     fn read(&mut self, plant: &mut Plant, now: Millis) {
         let board = &*self.board;
+        board.peers.expire(plant);
         board.new_readings.take(|at| {
             let (Channel { tag, wired, .. }, reading) =
                 (&board.channels[at], Reading::unpacked(board.readings[at].load(Acquire)));

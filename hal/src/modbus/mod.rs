@@ -62,7 +62,7 @@ impl Scanner {
         }
         let (shared, (orders, inbox)) =
             (Arc::new(Shared { beats: Arc::default(), statuses: Mutex::default(), tell }), mpsc::unbounded_channel());
-        let board = Board::new(Vec::new(), std::iter::empty());
+        let board = Board::new(Vec::new(), std::iter::empty(), &[], &Default::default());
         let bus =
             Bus { board: Arc::clone(&board), beats: Arc::clone(&shared.beats), bell: Arc::new(bell), withheld: false };
         let dispatcher = Dispatcher {

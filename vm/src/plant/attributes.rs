@@ -85,6 +85,11 @@ impl Tag {
 }
 
 impl Plant {
+    /// Whether the tag is in the plant, and has the attribute.
+    pub fn has(&self, id: TagId, attribute: Attribute) -> bool {
+        self.tags.get(id.index()).is_some_and(|tag| !tag.removed && tag.has(attribute))
+    }
+
     pub fn get(&self, id: TagId, attribute: Attribute) -> Result<Value, Fault> {
         self.attribute_of(self.tag(id), attribute, id)
     }
@@ -165,6 +170,25 @@ impl Plant {
         let tag = self.tag(id);
         tag.fitted(attribute, value)?;
         if attribute == Attribute::Val && tag.spec.kind != TagKind::Loop { tag.require_writable() } else { Ok(()) }
+    }
+
+    /// Refuses a number or a bit just as [`Plant::set`] would, so that several can be written all or not at all.
+    pub fn check_set(&self, id: TagId, attribute: Attribute, value: Value) -> Result<(), Fault> {
+        use Attribute::*;
+        let tag = self.tag(id);
+        tag.fitted(attribute, value)?;
+        match (attribute, tag.spec.kind) {
+            _ if attribute.is_derived() => Err(tag.refusal(&format!("works out its {attribute} by itself"))),
+            (Opn | Cls, _) | (Mve, TagKind::Digital | TagKind::Valve) if tag.spec.wiring != Wiring::NoDevice => {
+                Err(tag.refusal("is read from its device, so its position cannot be set"))
+            }
+            (Mve, TagKind::Loop) if tag.settings().measurement.is_some() => {
+                Err(tag.refusal("takes its MVE from its IMMP"))
+            }
+            (_, TagKind::Loop) => Ok(()),
+            (Opn | Cls | Val | Mve, _) => tag.require_writable(),
+            _ => Ok(()),
+        }
     }
 
     pub fn set(&mut self, id: TagId, attribute: Attribute, value: Value) -> Result<(), Fault> {

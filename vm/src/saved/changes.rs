@@ -67,7 +67,8 @@ impl Machine {
     pub fn take_changes(&mut self, changes: &mut Changes) {
         let Machine { beats, now, sat_out, .. } = *self;
         let (posted, events, files) = (self.posted.clone(), self.tasks.events.clone(), self.files.clone());
-        changes.overall = Overall { serial: self.program.serial, beats, now, sat_out, posted, events, files };
+        let (serial, abroad) = (self.program.serial, self.tasks.abroad.clone());
+        changes.overall = Overall { serial, beats, now, sat_out, posted, events, files, abroad };
         self.jobs.take_marked(&self.ready, |number, job, marked| match job {
             Some(job) => changes.copy(number, job, marked),
             None => changes.ended.push(number),

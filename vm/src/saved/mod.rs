@@ -18,7 +18,7 @@ use jobs::SavedJob;
 
 use crate::files::Files;
 use crate::plant::{Plant, SavedPlant, TagNames};
-use crate::tasks::{EventState, Key};
+use crate::tasks::{Abroad, EventState, Key};
 use crate::{Column, JobNo, Machine, Millis, Now, Program, Settings};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -40,6 +40,7 @@ struct Overall {
     posted: BTreeSet<i32>,
     events: BTreeMap<Key, EventState>,
     files: Files,
+    abroad: Abroad,
 }
 
 impl Saved {
@@ -61,7 +62,7 @@ impl Machine {
         tags: &Arc<TagNames>,
     ) -> Result<Machine, String> {
         let Saved { overall, jobs, mut columns, plant, net } = saved;
-        let Overall { serial, beats, now, sat_out, posted, events, files } = overall;
+        let Overall { serial, beats, now, sat_out, posted, events, files, abroad } = overall;
         if serial != program.serial || serial.max(beats) > i64::MAX as u64 {
             return Err("its state and its code are of different moments".to_owned());
         }
@@ -78,6 +79,7 @@ impl Machine {
             ..Machine::new(settings, now)
         };
         machine.tasks.events = events;
+        machine.tasks.restore_abroad(abroad).ok_or("its messages to other controllers do not fit its jobs")?;
         for (number, job) in jobs {
             machine.restore_job(number, job).ok_or_else(|| format!("job {number} does not fit its code"))?;
         }

@@ -55,6 +55,7 @@ impl Machine {
                 self.posted.remove(&number);
                 twice()
             })?;
+            self.note_posting(number);
             self.sense_events();
         } else if std::mem::take(&mut self.event(key).occurred) > 0 {
             return Err(twice());
@@ -129,6 +130,9 @@ impl Machine {
         if routes.stations != before.stations {
             self.files.keep_stations(|name| routes.stations.contains_key(name));
             self.wake_for_file(crate::stations::OWNER);
+        }
+        if routes.crossings != before.crossings {
+            self.reroute_abroad(&before.crossings);
         }
         if routes.paths != before.paths {
             let senders = self.tasks.waiting.iter().filter(|(awaited, ..)| matches!(awaited, Awaited::Receiver(_)));

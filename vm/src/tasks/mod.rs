@@ -2,6 +2,7 @@
 //!
 //! What a task is doing is all in its job. The queues here follow from that, and are not saved.
 
+mod abroad;
 mod activations;
 mod events;
 mod routes;
@@ -14,8 +15,10 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use abroad::Abroad;
+pub use abroad::{MessageId, Offer, Standing};
 pub(crate) use events::EventState;
-pub use routes::{Cause, Global, Key, Routes};
+pub use routes::{Cause, Crossing, Global, Key, Routes};
 pub(crate) use schedules::{Moment, Schedule, Timing};
 pub(crate) use waiting::Awaited;
 
@@ -98,9 +101,16 @@ pub(crate) struct Tasks {
     spent: Vec<i64>,
     spenders: Vec<JobNo>,
     resting: Vec<JobNo>,
+    pub abroad: Abroad,
 }
 
 impl Tasks {
+    /// `None` if it is damaged.
+    pub fn restore_abroad(&mut self, abroad: Abroad) -> Option<()> {
+        (self.last_ticket, self.abroad) = (Some(abroad.last_ticket()).filter(|it| it.0 < i64::MAX as u64)?, abroad);
+        Some(())
+    }
+
     pub fn runnable(&self) -> usize {
         self.ready.len()
     }

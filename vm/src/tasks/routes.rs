@@ -17,6 +17,8 @@ pub struct Key {
 impl Key {
     /// What the name of an interrupt starts with.
     pub const INTERRUPT: char = '*';
+    /// Before another controller's name, in the place of a module's, which is a file's and cannot have it.
+    pub const ABROAD: char = '/';
 
     pub(crate) fn is_interrupt(&self) -> bool {
         self.name.starts_with(Key::INTERRUPT)
@@ -47,6 +49,21 @@ pub enum Cause {
     None,
 }
 
+/// This controller's end of the paths to one port, where their other end is on another controller.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Crossing {
+    /// The other controller.
+    pub with: Text,
+    /// The receiving end, as `TASK.PORT`: its task, and its key, which for a sender no task here has.
+    pub port: Text,
+    pub task: Text,
+    pub key: Key,
+    pub structure: Text,
+    pub sends: bool,
+    /// The tasks here that do.
+    pub senders: Vec<Text>,
+}
+
 #[derive(Debug, Default, PartialEq)]
 pub struct Routes {
     pub causes: BTreeMap<Key, Cause>,
@@ -58,4 +75,5 @@ pub struct Routes {
     pub globals: BTreeMap<Key, Global>,
     /// By their full names, as `MODULE.NAME`.
     pub stations: BTreeMap<Text, crate::stations::Linked>,
+    pub crossings: Vec<Crossing>,
 }

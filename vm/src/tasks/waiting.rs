@@ -38,7 +38,7 @@ impl Machine {
         self.program.version(top.version).code.ops.get(top.pc.checked_sub(1)? as usize)
     }
 
-    fn values_of(&self, number: JobNo, arg: Arg) -> impl Iterator<Item = Value> {
+    pub(super) fn values_of(&self, number: JobNo, arg: Arg) -> impl Iterator<Item = Value> {
         let job = &self.jobs[number];
         let code = &self.program.version(job.top.version).code;
         let items = Items::of(arg, code, job);
@@ -57,12 +57,12 @@ impl Machine {
         if let Some(Global::Event(other)) = self.program.routes.globals.get(&key) { other.clone() } else { key }
     }
 
-    fn sequence_of(&self, job: JobNo) -> &Text {
+    pub(super) fn sequence_of(&self, job: JobNo) -> &Text {
         &self.program.version(self.jobs[job].top.version).code.name
     }
 
     /// For a job at a `Send`: the port where that arrives, and the task there if only one will do.
-    fn destination(&self, job: JobNo) -> Option<(Key, Option<&Text>)> {
+    pub(super) fn destination(&self, job: JobNo) -> Option<(Key, Option<&Text>)> {
         let &Op::Send { port, .. } = self.last_op(job)? else { return None };
         let own = self.key(job, port);
         let path = self.program.routes.paths.get(&(self.sequence_of(job).clone(), own.name.clone()));
@@ -99,7 +99,9 @@ impl Machine {
             }
             Awaited::Sender(key) => format!("a message on {}", port(&key)),
             Awaited::Receiver(key) => {
-                format!("{} to receive on {}", self.destination(job)?.1.map_or("a task", |task| task), port(&key))
+                let task = self.destination(job)?.1.map_or("a task", |task| task);
+                let there = key.module.strip_prefix(Key::ABROAD).map(|name| format!(", on the controller {name}"));
+                format!("{task} to receive on {}{}", port(&key), there.unwrap_or_default())
             }
             Awaited::File => "a file".to_owned(),
             Awaited::Semaphore => self.semaphores_in_words(job),
@@ -179,6 +181,12 @@ impl Machine {
 
     /// Its time is up. The caller reschedules it.
     pub(crate) fn give_up_waiting(&mut self, number: JobNo) {
+        if !self.waits_for_outcome(number) {
+            self.go_late(number);
+        }
+    }
+
+    pub(super) fn go_late(&mut self, number: JobNo) {
         let late = self.last_op(number).and_then(|op| match *op {
             Op::AwaitEvent { late, .. } | Op::AwaitGood { late, .. } => Some(late),
             Op::Send { late, .. } | Op::Receive { late, .. } | Op::Request { late, .. } => Some(late),
