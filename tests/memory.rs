@@ -1,15 +1,29 @@
 //! What the controller allocates, as counted by an allocator of its own. That is why this is a program of its own.
 #![allow(unsafe_code)]
 
+#[allow(dead_code)]
+#[path = "suite/site/broker.rs"]
+mod broker;
+
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::io::{Read, Write};
+use std::sync::atomic::{AtomicIsize, AtomicU64, Ordering};
+use std::sync::{Mutex, MutexGuard};
+use std::time::{Duration, Instant};
 
 use tactus_controller::{Devices, Live, Project, Terminal};
 
 struct Counting;
 
 static ON_THE_HEARTBEAT: AtomicU64 = AtomicU64::new(0);
+static HELD_BY_ALL: AtomicIsize = AtomicIsize::new(0);
+
+/// Those two count for the whole program.
+fn alone() -> MutexGuard<'static, ()> {
+    static TURN: Mutex<()> = Mutex::new(());
+    TURN.lock().unwrap_or_else(|failed| failed.into_inner())
+}
 
 thread_local! {
     static BYTES_HELD: Cell<isize> = const { Cell::new(0) };
@@ -27,12 +41,14 @@ unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         ON_THE_HEARTBEAT.fetch_add(is_heartbeat().into(), Ordering::Relaxed);
         BYTES_HELD.set(BYTES_HELD.get() + layout.size() as isize);
+        HELD_BY_ALL.fetch_add(layout.size() as isize, Ordering::Relaxed);
         // SAFETY: as for this function.
         unsafe { System.alloc(layout) }
     }
 
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
         BYTES_HELD.set(BYTES_HELD.get() - layout.size() as isize);
+        HELD_BY_ALL.fetch_sub(layout.size() as isize, Ordering::Relaxed);
         // SAFETY: as for this function.
         unsafe { System.dealloc(pointer, layout) }
     }
@@ -141,6 +157,7 @@ ENDSEQ
 
 #[test]
 fn a_steady_beat_allocates_nothing() {
+    let _alone = alone();
     let folder = folder_with(BUSY, PLANT);
     let project = Project::open(folder.path().to_str().unwrap()).unwrap();
     let plant = Live::start(project, Devices::Real, Silent).unwrap();
@@ -148,7 +165,7 @@ fn a_steady_beat_allocates_nothing() {
     // A command may allocate, so none is given between two counts. The first stretch is for warming up.
     let stretches = (7..16).map(|power| {
         let (first, before) = (rounds(), ON_THE_HEARTBEAT.load(Ordering::Relaxed));
-        std::thread::sleep(std::time::Duration::from_millis(1 << power));
+        std::thread::sleep(Duration::from_millis(1 << power));
         (ON_THE_HEARTBEAT.load(Ordering::Relaxed) - before, rounds() - first)
     });
     // The errand channel allocates when the thread first sleeps on it, which on a busy machine may be much later.
@@ -160,6 +177,7 @@ fn a_steady_beat_allocates_nothing() {
 
 #[test]
 fn a_waiting_job_takes_under_512_bytes() {
+    let _alone = alone();
     const JOBS: isize = 20_000;
     let source = format!(
         "SEQUENCE MAIN\nPAUSE\nREPEAT {JOBS}\nSTART SLEEPER\nFINISH\nENDSEQ\n\
@@ -172,4 +190,89 @@ fn a_waiting_job_takes_under_512_bytes() {
     let each = (BYTES_HELD.get() - before) / JOBS;
     println!("a waiting job takes {each} bytes");
     assert!((100..512).contains(&each), "{each}");
+}
+
+/// It counts in N, posts event 1 and passes messages to the other, and a hundred tags rise.
+fn on_the_site(broker: &broker::Broker, [name, other]: [&str; 2], modbus: u16) -> Live {
+    let source = "PLISTDEF\nPLIST S = INT N\nSEQUENCE MAIN\nTOP:\nN = N + 1\nEVENT 1\nGOTO TOP\nENDSEQ\n";
+    let tasks = format!(
+        "10 STRUCTURE PAIR: STRING, NUMERIC\n20 SHARED GOT\n30 PROCESS EVENT E \"EVENT(2)\"
+         40 MESSAGE FROM {name}1 GIVE TO {other}2 TAKE OF PAIR\n50 MESSAGE FROM {other}1 GIVE TO {name}2 TAKE OF PAIR
+         100 PARACT {name}1\n110 START {name}2\n120 SEND TO GIVE FROM \"text\", 1\n130 GOTO 120\n140 END PARACT
+         200 PARACT {name}2\n210 CONNECT EVENT E\n220 RECEIVE FROM TAKE TO T$, X\n230 LET N = N + X\n240 PUT TO GOT FROM N
+         250 GOTO 220\n260 END PARACT"
+    );
+    let rising: String = (0..100).map(|n| format!("R{n} = {{ kind = 'analog', sim = {{ rate = {{ ON = 1 }} }} }}\n")).collect();
+    let plant = format!(
+        "heartbeat = '2ms'\nmodules = ['main.casl', 'tasks.bas']\nstart = ['1 MAIN']
+         [mqtt]\nbroker = 'mqtt://127.0.0.1:{}'\nname = '{name}'
+         publish = ['R*', 'S.N', 'EVENT(1)', 'JOB(1).STATE', 'JOB(1).LABEL', 'JOB(1).SEQUENCE', 'JOB(9).LINE', 'TASKS.GOT']
+         [devices.{other}]\ndriver = 'mqtt'\ntimeout = '20s'\nevents = {{ 1 = 2 }}\nactivities = ['{other}1', '{other}2']
+         [serve.modbus]\nlisten = '127.0.0.1:{modbus}'
+         registers = [{{ at = 'holding:0', name = 'TASKS.GOT' }}, {{ at = 'holding:1', name = 'SP', writable = true }}]
+         [tags]\nON = {{ kind = 'digital', initial = 1 }}\nSP = {{ kind = 'analog' }}
+         FAR = {{ kind = 'analog', device = '{other}', input = 'S.N' }}\n{rising}",
+        broker.port
+    );
+    let folder = tempfile::tempdir().unwrap();
+    for (file, text) in [("main.casl", source), ("tasks.bas", &tasks), ("plant.toml", &plant)] {
+        std::fs::write(folder.path().join(file), text).unwrap();
+    }
+    let project = Project::open(folder.path().to_str().unwrap()).unwrap_or_else(|why| panic!("{why}"));
+    Live::start(project, Devices::Real, Silent).unwrap_or_else(|why| panic!("{why}"))
+}
+
+fn until(what: &str, mut holds: impl FnMut() -> bool) {
+    let begun = Instant::now();
+    while !holds() {
+        assert!(begun.elapsed() < Duration::from_secs(60), "it never happened that {what}");
+        std::thread::sleep(Duration::from_millis(5));
+    }
+}
+
+#[test]
+fn the_heartbeat_allocates_nothing_for_scada_the_broker_or_another_controller() {
+    let (_alone, broker) = (alone(), broker::Broker::start());
+    let port = std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
+    let plants = [on_the_site(&broker, ["A", "B"], port), on_the_site(&broker, ["B", "A"], 0)];
+    let (mut scada, mut written) = (std::net::TcpStream::connect(("127.0.0.1", port)).unwrap(), 0_u8);
+    let mut messages = || {
+        let mut replies = [0; 23];
+        written = written.wrapping_add(1);
+        scada.write_all(&[0, 0, 0, 0, 0, 6, 1, 6, 0, 1, 0, written, 0, 0, 0, 0, 0, 6, 1, 3, 0, 0, 0, 1]).unwrap();
+        scada.read_exact(&mut replies).unwrap();
+        u16::from_be_bytes([replies[21], replies[22]])
+    };
+    // The first stretches are for warming up.
+    let mut counts = (0..8).map(|_| {
+        let (first, before) = (messages(), ON_THE_HEARTBEAT.load(Ordering::Relaxed));
+        until("messages pass", || messages() > first + 10);
+        ON_THE_HEARTBEAT.load(Ordering::Relaxed) - before
+    });
+    assert!(counts.any(|count| count == 0));
+    assert!(plants[0].command("get FAR", "").unwrap().json["value"].as_f64() > Some(0.0));
+}
+
+#[test]
+fn memory_stays_bounded_while_the_broker_hangs_or_is_gone() {
+    let (_alone, broker) = (alone(), broker::Broker::start());
+    let plant = on_the_site(&broker, ["A", "B"], 0);
+    let beats = || plant.command("status", "").unwrap().json["beats"].as_u64().unwrap();
+    // The least, as a look or a command holds some for a moment.
+    let held_over = |count: u64| {
+        let (last, mut least) = (beats() + count, isize::MAX);
+        until("it beats", || (least = least.min(HELD_BY_ALL.load(Ordering::Relaxed)), beats() >= last).1);
+        least
+    };
+    until("it publishes", || !broker.retained("tactus/A/values/R99").is_null());
+    for is_down in [false, true] {
+        broker.state().is_frozen = !is_down;
+        broker.set_down(is_down);
+        // Were they queued, the changes of these beats would take megabytes.
+        let [_, before, _, after] = [100, 50, 500, 50].map(held_over);
+        assert!(after - before < 100_000, "from {before} to {after} bytes");
+    }
+    broker.state().retained.clear();
+    broker.set_down(false);
+    until("it publishes again", || !broker.retained("tactus/A/values/R99").is_null());
 }

@@ -130,6 +130,11 @@ fn replace() {
     run("replace");
 }
 
+#[test]
+fn site() {
+    run("site");
+}
+
 /// Each fixture is a case whose module is the file beside it, as a release built it. They are never built again.
 #[test]
 fn every_module_format_still_runs() {

@@ -7,7 +7,7 @@ use crate::running::{Running, eventually};
 use crate::support::{Folder, assert_has, repository};
 
 /// It is ended when it is dropped.
-struct Process(Child);
+pub struct Process(pub Child);
 
 impl Drop for Process {
     fn drop(&mut self) {

@@ -21,6 +21,7 @@ mod programs;
 mod prompt;
 mod restart;
 mod running;
+mod site;
 mod steering;
 mod store;
 mod support;
