@@ -202,7 +202,8 @@ fn on_the_site(broker: &broker::Broker, [name, other]: [&str; 2], modbus: u16) -
          200 PARACT {name}2\n210 CONNECT EVENT E\n220 RECEIVE FROM TAKE TO T$, X\n230 LET N = N + X\n240 PUT TO GOT FROM N
          250 GOTO 220\n260 END PARACT"
     );
-    let rising: String = (0..100).map(|n| format!("R{n} = {{ kind = 'analog', sim = {{ rate = {{ ON = 1 }} }} }}\n")).collect();
+    let rising: String =
+        (0..100).map(|n| format!("R{n} = {{ kind = 'analog', sim = {{ rate = {{ ON = 1 }} }} }}\n")).collect();
     let plant = format!(
         "heartbeat = '2ms'\nmodules = ['main.casl', 'tasks.bas']\nstart = ['1 MAIN']
          [mqtt]\nbroker = 'mqtt://127.0.0.1:{}'\nname = '{name}'

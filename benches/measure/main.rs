@@ -7,6 +7,7 @@ mod loads;
 mod lua;
 mod modbus;
 mod net;
+mod site;
 mod translation;
 
 use std::time::Instant;
@@ -15,7 +16,7 @@ use tactus_controller::{Devices, Live, Project, Storage, Terminal};
 use tempfile::TempDir;
 
 fn main() {
-    let all: [(&str, fn()); 10] = [
+    let all: [(&str, fn()); 11] = [
         ("lua", lua::compare),
         ("scale", beat::scale),
         ("lateness", beat::lateness),
@@ -26,6 +27,7 @@ fn main() {
         ("checkpoint", checkpoint::cost),
         ("flood", flood::lateness),
         ("net", net::cost),
+        ("site", site::ring),
     ];
     let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
     for (name, run) in all.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|word| word == name)) {

@@ -49,8 +49,10 @@ impl State {
         let recorded = self.recorded.as_mut().filter(|(part, _)| topic.contains(part));
         recorded.into_iter().for_each(|(_, all)| all.push((topic.to_owned(), payload.to_vec())));
         let copies = self.copies.as_mut().map_or(1, |copies| copies(topic));
-        for client in self.clients.values().filter(|it| it.filters.iter().any(|filter| rumqttc::matches(topic, filter))) {
-            (0..copies).for_each(|_| _ = client.out.send(Packet::Publish(Publish::new(topic, QoS::AtMostOnce, payload))));
+        for client in self.clients.values().filter(|it| it.filters.iter().any(|filter| rumqttc::matches(topic, filter)))
+        {
+            (0..copies)
+                .for_each(|_| _ = client.out.send(Packet::Publish(Publish::new(topic, QoS::AtMostOnce, payload))));
         }
     }
 

@@ -14,7 +14,7 @@ fn refusal(plant: &str) -> String {
 
 #[test]
 fn every_error_of_the_keys_in_one_run() {
-    assert_snapshot!(refusal(
+    let said = refusal(
         r#"[serve.modbus]
 listen = "0.0.0.0:502"
 registers = [
@@ -53,13 +53,14 @@ driver = "mqtt"
 [tags]
 A = { kind = "analog", device = "farm", format = "f32" }
 V = { kind = "valve", device = "farm" }
-"#
-    ));
+"#,
+    );
+    assert_snapshot!(said);
 }
 
 #[test]
 fn every_name_that_stands_for_nothing_in_one_run() {
-    assert_snapshot!(refusal(
+    let said = refusal(
         r#"[serve.modbus]
 listen = "127.0.0.1:5020"
 registers = [
@@ -83,15 +84,19 @@ driver = "mqtt"
 [tags]
 LT-101 = { kind = "analog" }
 FAR = { kind = "analog", device = "b" }
-"#
-    ));
+"#,
+    );
+    assert_snapshot!(said);
 }
 
 #[test]
 fn a_device_needs_a_broker_and_a_broker_a_url() {
     assert_has(&refusal("[devices.b]\ndriver = 'mqtt'"), "the device b needs a broker");
     for url in ["broker:1883", "http://broker", "mqtt://", "mqtt://a:0", "mqtt://a:b", "mqtt://a/b", "mqtt://::1"] {
-        assert_has(&refusal(&format!("[mqtt]\nname = 'a'\nbroker = '{url}'")), "is not such as \"mqtts://broker.example");
+        assert_has(
+            &refusal(&format!("[mqtt]\nname = 'a'\nbroker = '{url}'")),
+            "is not such as \"mqtts://broker.example",
+        );
     }
 }
 
@@ -114,10 +119,12 @@ fn a_password_in_a_plant_file_is_refused_and_never_quoted() {
 
 #[test]
 fn a_controller_does_not_start_on_credentials_that_it_cannot_use() {
-    let plant = "[mqtt]\nbroker = 'mqtts://127.0.0.1:1'\nname = 'a'\nuser = 'a'\npassword_file = 'secret'\nca = 'ca.pem'";
+    let plant =
+        "[mqtt]\nbroker = 'mqtts://127.0.0.1:1'\nname = 'a'\nuser = 'a'\npassword_file = 'secret'\nca = 'ca.pem'";
     let folder = Folder::with(&[("plant.toml", plant), ("ca.pem", "none")]);
     let refusal = || folder.run(&["run", ".", "--listen", "0"]).refused();
-    let set_mode = |mode: u32| std::fs::set_permissions(folder.path("secret"), PermissionsExt::from_mode(mode)).unwrap();
+    let set_mode =
+        |mode: u32| std::fs::set_permissions(folder.path("secret"), PermissionsExt::from_mode(mode)).unwrap();
     assert_has(&refusal(), "secret: ");
     folder.write("secret", "hunter2\n");
     set_mode(0o644);

@@ -27,7 +27,10 @@ impl Mosquitto {
     fn start(folder: Folder, settings: &str) -> Mosquitto {
         let (port, kept) = (free_port(), "persistence true\nautosave_interval 1");
         // Started by root, it would otherwise become a user who cannot read the folder.
-        folder.write("mosquitto.conf", format!("user root\n{kept}\nset_tcp_nodelay true\nlistener {port} 127.0.0.1\n{settings}\n"));
+        folder.write(
+            "mosquitto.conf",
+            format!("user root\n{kept}\nset_tcp_nodelay true\nlistener {port} 127.0.0.1\n{settings}\n"),
+        );
         let mut broker = Mosquitto { folder, port, process: None };
         broker.set_down(false);
         broker
@@ -85,14 +88,17 @@ fn each_message_passes_through_mosquitto_once() {
 #[ignore = "needs mosquitto"]
 fn mosquitto_with_tls_certificates_passwords_and_an_access_list() {
     let made = ["127.0.0.1", "client", "stranger"].map(|name| {
-        let (mut parameters, key) = (rcgen::CertificateParams::new([name.to_owned()]).unwrap(), rcgen::KeyPair::generate().unwrap());
+        let (mut parameters, key) =
+            (rcgen::CertificateParams::new([name.to_owned()]).unwrap(), rcgen::KeyPair::generate().unwrap());
         parameters.distinguished_name.push(rcgen::DnType::CommonName, name);
         [parameters.self_signed(&key).unwrap().pem(), key.serialize_pem()]
     });
-    let [[own, own_key], [client, client_key], [stranger, _]] = made.each_ref().map(|it| it.each_ref().map(String::as_str));
+    let [[own, own_key], [client, client_key], [stranger, _]] =
+        made.each_ref().map(|it| it.each_ref().map(String::as_str));
     let manual = std::fs::read_to_string(repository().join("docs/site.md")).unwrap();
     let list = manual.split("```").find_map(|block| block.strip_prefix("text\n# /etc/mosquitto/acl")).unwrap();
-    let files = [("ca.pem", own), ("own.key", own_key), ("client.pem", client), ("client.key", client_key), ("acl", list)];
+    let files =
+        [("ca.pem", own), ("own.key", own_key), ("client.pem", client), ("client.key", client_key), ("acl", list)];
     let folder = Folder::with(&files);
     folder.write("passwords", "a:first\nb:second\nscada:third\n");
     assert!(Command::new("mosquitto_passwd").arg("-U").arg(folder.path("passwords")).status().unwrap().success());
@@ -101,15 +107,21 @@ fn mosquitto_with_tls_certificates_passwords_and_an_access_list() {
 
     let start = |name: &str, password: &str, authority: &str, rest: &str| {
         let folder = Folder::with(&[files[2], files[3], ("ca.pem", authority), ("secret", password)]);
-        let keys = format!("user = '{name}'\npassword_file = 'secret'\nca = 'ca.pem'\ncertificate = 'client.pem'\nkey = 'client.key'");
-        folder.write("plant.toml", plant_file(broker.port, name, &[], &format!("{keys}\n{rest}")).replace("mqtt://", "mqtts://"));
+        let keys = format!(
+            "user = '{name}'\npassword_file = 'secret'\nca = 'ca.pem'\ncertificate = 'client.pem'\nkey = 'client.key'"
+        );
+        folder.write(
+            "plant.toml",
+            plant_file(broker.port, name, &[], &format!("{keys}\n{rest}")).replace("mqtt://", "mqtts://"),
+        );
         for secret in ["secret", "client.key"] {
             std::fs::set_permissions(folder.path(secret), PermissionsExt::from_mode(0o600)).unwrap();
         }
         Running::start(folder, ".", &[])
     };
     let a = start("a", "not the password", own, "publish = ['L']\n[tags]\nL = { kind = 'analog', initial = 7 }");
-    let b = start("b", "second\n", stranger, "[devices.a]\ndriver = 'mqtt'\n[tags]\nL = { kind = 'analog', device = 'a' }");
+    let b =
+        start("b", "second\n", stranger, "[devices.a]\ndriver = 'mqtt'\n[tags]\nL = { kind = 'analog', device = 'a' }");
     a.await_alarm("it refuses the user or the password");
     b.await_alarm("TLS fails: invalid peer certificate");
     a.folder.write("secret", "first");
@@ -127,8 +139,16 @@ fn mbpoll_reads_and_writes_the_sample() {
     let plant = Running::start(sample::copy(broker.port), "reactor", &[]);
     let poll = |line: &str| {
         let mut command = Command::new("mbpoll");
-        let said = command.args(["-0", "-1", "-o", "10", "-p", &plant.modbus_port().to_string()]).args(line.split(' ')).output().unwrap();
-        String::from_utf8([said.stdout, said.stderr].concat()).unwrap().split_whitespace().collect::<Vec<&str>>().join(" ")
+        let said = command
+            .args(["-0", "-1", "-o", "10", "-p", &plant.modbus_port().to_string()])
+            .args(line.split(' '))
+            .output()
+            .unwrap();
+        String::from_utf8([said.stdout, said.stderr].concat())
+            .unwrap()
+            .split_whitespace()
+            .collect::<Vec<&str>>()
+            .join(" ")
     };
     plant.wait_for("READY", "1");
     plant.done("set LT-101 612.5");
@@ -137,7 +157,10 @@ fn mbpoll_reads_and_writes_the_sample() {
     assert_has(&poll("-t 1 -r 0 -c 2 127.0.0.1"), "[0]: 0 [1]: 1");
     assert_has(&poll("-t 4 -r 0 127.0.0.1 450"), "Written 1 references");
     assert_has(&poll("-t 4 -r 0 127.0.0.1"), "[0]: 450");
-    assert_has(&plant.run("log --kind command").ok(), "modbus@127.0.0.1: write holding:0: RECIPE.LITRES = 450.0, was 600.0");
+    assert_has(
+        &plant.run("log --kind command").ok(),
+        "modbus@127.0.0.1: write holding:0: RECIPE.LITRES = 450.0, was 600.0",
+    );
     assert_has(&poll("-t 4 -r 0 127.0.0.1 1 2"), "Illegal data address");
     assert_has(&poll("-t 0 -r 0 127.0.0.1 1"), "Illegal data address");
     plant.assert_values(&[("RECIPE.LITRES", "450.0")]);

@@ -72,18 +72,28 @@ fn metrics_are_for_a_viewer() {
         found.unwrap_or_else(|| panic!("{name} is not in:\n{text}")).parse().unwrap()
     };
     assert!((before..=after).contains(&(value("beats_total") as u64)));
-    let names = ["heartbeat_seconds", "generation", "jobs{state=\"held\"}", "bad_tags", "forced_tags", r#"device_up{device="a\"b\\c"}"#];
+    let names = [
+        "heartbeat_seconds",
+        "generation",
+        "jobs{state=\"held\"}",
+        "bad_tags",
+        "forced_tags",
+        r#"device_up{device="a\"b\\c"}"#,
+    ];
     assert_eq!(names.map(value), [0.005, 1.0, 1.0, 1.0, 1.0, 0.0]);
     assert!(value(r#"device_errors_total{device="a\"b\\c"}"#) >= 2.0 && text.ends_with("# EOF\n"));
 
     let manual = std::fs::read_to_string(crate::support::repository().join("docs/site.md")).unwrap();
     let types = text.lines().filter_map(|line| line.strip_prefix("# TYPE tactus_")?.split_once(' '));
-    types.for_each(|(name, kind)| assert_has(&manual, &format!("`{name}{}`", if kind == "counter" { "_total" } else { "" })));
+    types.for_each(|(name, kind)| {
+        assert_has(&manual, &format!("`{name}{}`", if kind == "counter" { "_total" } else { "" }))
+    });
 }
 
 #[test]
 fn with_json_every_line_of_the_log_is_an_object() {
-    let source = "PLISTDEF\nPLIST S = MESS NOTE\nSEQUENCE MAIN\nIDENT1 \"R1\"\nHOLD\nTEXT \"own#10#\"\nWRITE 6 NOTE\nENDSEQ\n";
+    let source =
+        "PLISTDEF\nPLIST S = MESS NOTE\nSEQUENCE MAIN\nIDENT1 \"R1\"\nHOLD\nTEXT \"own#10#\"\nWRITE 6 NOTE\nENDSEQ\n";
     let mut plant = Running::start(Folder::with(&[("main.casl", source)]), "main.casl", &["--json"]);
     plant.wait_for("JOB(1).STATE", "HELD");
     plant.done(r#"set S.NOTE "a\"}\n{""#);
@@ -93,8 +103,14 @@ fn with_json_every_line_of_the_log_is_an_object() {
 
     let lines: Vec<Value> = plant.read("err").lines().map(|line| serde_json::from_str(line).expect(line)).collect();
     assert!(lines.iter().all(|line| line["timestamp"].as_str().unwrap().parse::<jiff::Timestamp>().is_ok()));
-    let some = |wanted: Value| lines.iter().any(|line| wanted.as_object().unwrap().iter().all(|(key, it)| line[key] == *it));
-    assert!(some(json!({ "level": "WARN", "kind": "alarm", "priority": 6, "job": 1, "ident1": "R1", "message": "a\"}\n{" })), "{lines:?}");
+    let some =
+        |wanted: Value| lines.iter().any(|line| wanted.as_object().unwrap().iter().all(|(key, it)| line[key] == *it));
+    assert!(
+        some(
+            json!({ "level": "WARN", "kind": "alarm", "priority": 6, "job": 1, "ident1": "R1", "message": "a\"}\n{" })
+        ),
+        "{lines:?}"
+    );
     assert!(some(json!({ "level": "INFO", "kind": "command", "user": "tester", "old": "\"\"" })));
     assert!(some(json!({ "message": "the console: `tactus link` prints its link" })));
 

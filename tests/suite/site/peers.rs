@@ -65,7 +65,8 @@ fn values_of_one_beat_arrive_in_one_beat_whatever_the_broker_loses_or_repeats() 
     let checks = "SEQUENCE MAIN\nLOCAL NUM LAST\nTOP:\nIF 'P-1.MVE + 'P-2.MVE # 0 OR 'P-1.MVE < LAST THEN\nHOLD\nEND\nLAST = 'P-1.MVE\nGOTO TOP\nENDSEQ\n";
     let source = controller(broker.port, "a", &[("main.casl", writes)], SOURCE);
     let tags = "\nP-1 = { kind = 'analog', device = 'far' }\nP-2 = { kind = 'analog', device = 'far' }";
-    let reader = controller(broker.port, "b", &[("main.casl", checks)], &format!("{}{tags}", READER.replace("30s", "1s")));
+    let reader =
+        controller(broker.port, "b", &[("main.casl", checks)], &format!("{}{tags}", READER.replace("30s", "1s")));
     eventually("many reports have come", || reader.done("io far")["devices"][0]["scans"].as_u64() > Some(60));
     for level in 1..=5 {
         source.done(&format!("set LT-1 {level}"));
@@ -127,7 +128,17 @@ fn nothing_old_passes_for_fresh_whether_it_is_retained_replayed_or_late() {
     // Its reports go nowhere, so those that answer the reader's new session are late when they are let through.
     broker.state().copies = Some(Box::new(|topic| usize::from(!topic.starts_with("tactus/a/"))));
     reader.wait_for("LEVEL.STAT(1)", "1");
-    let wholes = || broker.state().recorded.as_ref().unwrap().1.iter().filter(|(_, it)| it.windows(10).any(|it| it == b"missing\":[")).count();
+    let wholes = || {
+        broker
+            .state()
+            .recorded
+            .as_ref()
+            .unwrap()
+            .1
+            .iter()
+            .filter(|(_, it)| it.windows(10).any(|it| it == b"missing\":["))
+            .count()
+    };
     let before = wholes();
     eventually("it answers the new session", || wholes() > before + 1);
     source.stop("KILL");
@@ -137,7 +148,11 @@ fn nothing_old_passes_for_fresh_whether_it_is_retained_replayed_or_late() {
 
     let (all, last) = (broker.state().recorded.take().unwrap().1, reader.number("N"));
     broker.state().copies = None;
-    let replay = || all.iter().filter(|(_, it)| !it.ends_with(b"null}")  || it.len() > 40).for_each(|(topic, payload)| broker.state().publish(topic, payload, true));
+    let replay = || {
+        all.iter()
+            .filter(|(_, it)| !it.ends_with(b"null}") || it.len() > 40)
+            .for_each(|(topic, payload)| broker.state().publish(topic, payload, true))
+    };
     replay();
     eventually("they are turned away", || reader.done("io far").to_string().contains("its answers come too late"));
     reader.assert_values(&[("LEVEL.STAT(1)", "1")]);

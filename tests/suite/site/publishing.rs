@@ -7,8 +7,10 @@ use super::{controller, plant_file};
 use crate::running::{Running, eventually};
 use crate::support::{Folder, assert_has};
 
-const SOURCE: [(&str, &str); 1] =
-    [("main.casl", "PLISTDEF\nPLIST S = INT N, MESS NOTE\nSEQUENCE MAIN\nTOP:\nHOLD\nWRITE 6 \"look\"\nEVENT 3\nGOTO TOP\nENDSEQ\n")];
+const SOURCE: [(&str, &str); 1] = [(
+    "main.casl",
+    "PLISTDEF\nPLIST S = INT N, MESS NOTE\nSEQUENCE MAIN\nTOP:\nHOLD\nWRITE 6 \"look\"\nEVENT 3\nGOTO TOP\nENDSEQ\n",
+)];
 const PLANT: &str = "publish = ['LT-*', 'V', 'S.NOTE', 'JOB(1).STATE', 'JOB(1).LABEL', 'JOB(2).SEQUENCE', 'EVENT(3)']
 alarms = 6
 [tags]
@@ -21,7 +23,9 @@ impl Broker {
     #[track_caller]
     fn await_value(&self, name: &str, value: Value, quality: &str) -> jiff::Timestamp {
         let now = || self.retained(&format!("tactus/a/values/{name}"));
-        eventually(&format!("{name} is {value} and {quality}"), || now()["value"] == value && now()["quality"] == quality);
+        eventually(&format!("{name} is {value} and {quality}"), || {
+            now()["value"] == value && now()["quality"] == quality
+        });
         now()["time"].as_str().unwrap().parse().unwrap()
     }
 
@@ -122,7 +126,8 @@ fn a_broker_that_comes_back_empty_is_given_everything_again() {
 fn two_controllers_with_one_name_are_told_so() {
     let broker = Broker::start();
     let twins = [(); 2].map(|()| controller(broker.port, "a", &SOURCE, PLANT));
-    let says_so = |plant: &Running| plant.done("io").to_string().contains("another controller may have this one's name");
+    let says_so =
+        |plant: &Running| plant.done("io").to_string().contains("another controller may have this one's name");
     eventually("one says so", || twins.iter().any(says_so));
 }
 

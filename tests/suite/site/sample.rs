@@ -23,7 +23,10 @@ pub fn survives_each_loss_in_mid_transfer(port: u16, mut set_down: impl FnMut(bo
         // A batch that lasts for as long as the test needs.
         let folder = copy(port);
         let plant = std::fs::read_to_string(folder.path("reactor/plant.toml")).unwrap();
-        folder.write("reactor/plant.toml", plant.replace("P-101 = -100", "P-101 = -1").replace("XV-101 = 300", "XV-101 = 600"));
+        folder.write(
+            "reactor/plant.toml",
+            plant.replace("P-101 = -100", "P-101 = -1").replace("XV-101 = 300", "XV-101 = 600"),
+        );
         let plant = std::fs::read_to_string(folder.path("farm/plant.toml")).unwrap();
         folder.write("farm/plant.toml", plant.replace("XV-301 = 100", "XV-301 = 1"));
         Running::start(folder, name, &[])

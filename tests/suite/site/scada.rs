@@ -76,7 +76,8 @@ impl Scada {
 
     fn write(&mut self, address: u8, words: &[u16]) -> Result<(), u8> {
         let head = [16, 0, address, 0, words.len() as u8, 2 * words.len() as u8];
-        match self.ask(&head.into_iter().chain(words.iter().flat_map(|word| word.to_be_bytes())).collect::<Vec<u8>>())[..] {
+        match self.ask(&head.into_iter().chain(words.iter().flat_map(|word| word.to_be_bytes())).collect::<Vec<u8>>())[..]
+        {
             [0x90, exception] => Err(exception),
             ref reply => Ok(assert_eq!(reply, &head[..5])),
         }
@@ -120,12 +121,21 @@ fn a_write_is_made_whole_or_not_at_all_and_is_audited_and_stored() {
     (0..3).for_each(|_| assert_eq!(scada.write(0, &[0xFFF9]), Ok(())));
     assert_eq!(scada.ask(&[5, 0, 1, 0, 0]), [5, 0, 1, 0, 0]);
 
-    let refused = [(0, &[1, 0, 0, 1][..]), (0, &[1, 0]), (2, &[0]), (9, &[0, 0]), (0, &[1, 0x7FC0, 0]), (10, &[1001]), (10, &[1, 0xFFFF])];
+    let refused = [
+        (0, &[1, 0, 0, 1][..]),
+        (0, &[1, 0]),
+        (2, &[0]),
+        (9, &[0, 0]),
+        (0, &[1, 0x7FC0, 0]),
+        (10, &[1001]),
+        (10, &[1, 0xFFFF]),
+    ];
     assert_eq!(refused.map(|(at, words)| scada.write(at, words).unwrap_err()), [2, 2, 2, 2, 3, 3, 3]);
     plant.await_log("refused: modbus@127.0.0.1: a write to holding:0-3: S.ROW(2) at holding:3 is not writable");
 
     plant.restart("KILL", &[]);
-    let values = [("S.COUNT", "-7"), ("SP", "12.5"), ("V.VAL", "1"), ("S.FLAGS", "5"), ("EVENT(4)", "1"), ("TIC.INSE", "45.5")];
+    let values =
+        [("S.COUNT", "-7"), ("SP", "12.5"), ("V.VAL", "1"), ("S.FLAGS", "5"), ("EVENT(4)", "1"), ("TIC.INSE", "45.5")];
     plant.assert_values(&values);
     let trail = plant.done("log --kind command")["entries"].take();
     let changes = trail.as_array().unwrap().iter().map(|it| json!([it["user"], it["old"], it["new"]]));
@@ -151,7 +161,9 @@ fn only_the_writers_write() {
 fn the_map_follows_its_names_through_loads_on_one_connection() {
     let (plant, mut scada) = started();
     plant.done("kill 1");
-    let moved = SOURCE.replace("INT COUNT, NUM DOSE", "MESS NOTE, NUM DOSE, NUM COUNT").replace("-2, 123.456", "\"\", 123.456, -2");
+    let moved = SOURCE
+        .replace("INT COUNT, NUM DOSE", "MESS NOTE, NUM DOSE, NUM COUNT")
+        .replace("-2, 123.456", "\"\", 123.456, -2");
     plant.folder.write("main.casl", &moved);
     plant.run("load main.casl").ok();
     plant.done("set S.COUNT 41.6");
@@ -166,7 +178,13 @@ fn the_map_follows_its_names_through_loads_on_one_connection() {
     plant.folder.write("main.casl", &moved);
     assert_has(&plant.reload("'input:7'", "'input:6'"), "added    the register input:6");
     assert_eq!(scada.read(4, 6, 2), Ok(vec![250, 0]));
-    assert_eq!(plant.reload("'holding:3', name = 'S.ROW(2)'", "'holding:3', name = 'S.ROW(2)', writable = true").matches("changed").count(), 1);
+    assert_eq!(
+        plant
+            .reload("'holding:3', name = 'S.ROW(2)'", "'holding:3', name = 'S.ROW(2)', writable = true")
+            .matches("changed")
+            .count(),
+        1
+    );
     assert_eq!(scada.write(3, &[9]), Ok(()));
     plant.assert_values(&[("S.ROW(2)", "9")]);
 }
@@ -177,18 +195,27 @@ fn any_request_gets_a_reply_that_is_modbus() {
     let scada = std::cell::RefCell::new(scada);
     let function = prop_oneof![4 => prop::sample::select(vec![1_u8, 2, 3, 4, 5, 6, 15, 16]), 1 => 0..128_u8];
     let word = || prop_oneof![4 => 0..16_u16, 1 => Just(0x8000), 1 => Just(0xFF00), 1 => any::<u16>()];
-    let data = prop_oneof![Just(Vec::new()), vec(any::<u8>(), 0..8).prop_map(|data| [vec![data.len() as u8], data].concat()), vec(any::<u8>(), 0..248)];
-    let outcome = TestRunner::new(seeded(1_500)).run(&(function, word(), word(), data), |(function, address, count, data)| {
-        let body = [&[function][..], &address.to_be_bytes(), &count.to_be_bytes(), &data].concat();
-        let reply = scada.borrow_mut().ask(&body);
-        match (function, &reply[..]) {
-            (_, &[failed, 1..=3]) if failed == function | 0x80 => {}
-            (1 | 2, [_, size, bits @ ..]) => prop_assert_eq!([usize::from(*size), bits.len()], [usize::from(count).div_ceil(8); 2]),
-            (3 | 4, [_, size, words @ ..]) => prop_assert_eq!([usize::from(*size), words.len()], [2 * usize::from(count); 2]),
-            _ => prop_assert_eq!(&reply, &body[..5]),
-        }
-        Ok(())
-    });
+    let data = prop_oneof![
+        Just(Vec::new()),
+        vec(any::<u8>(), 0..8).prop_map(|data| [vec![data.len() as u8], data].concat()),
+        vec(any::<u8>(), 0..248)
+    ];
+    let outcome =
+        TestRunner::new(seeded(1_500)).run(&(function, word(), word(), data), |(function, address, count, data)| {
+            let body = [&[function][..], &address.to_be_bytes(), &count.to_be_bytes(), &data].concat();
+            let reply = scada.borrow_mut().ask(&body);
+            match (function, &reply[..]) {
+                (_, &[failed, 1..=3]) if failed == function | 0x80 => {}
+                (1 | 2, [_, size, bits @ ..]) => {
+                    prop_assert_eq!([usize::from(*size), bits.len()], [usize::from(count).div_ceil(8); 2])
+                }
+                (3 | 4, [_, size, words @ ..]) => {
+                    prop_assert_eq!([usize::from(*size), words.len()], [2 * usize::from(count); 2])
+                }
+                _ => prop_assert_eq!(&reply, &body[..5]),
+            }
+            Ok(())
+        });
     outcome.unwrap();
     assert!(!plant.read("err").contains("panicked"));
 }
