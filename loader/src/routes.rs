@@ -24,6 +24,7 @@ pub(crate) fn error<T>(message: String) -> Joined<T> {
 pub(crate) fn of(world: &World, program: &Program, names: &TagNames, alive: &[bool]) -> (Routes, Diagnostics) {
     let mut joiner = Joiner { program, names, site: &world.site, routes: Routes::default() };
     let mut found = Diagnostics::default();
+    joiner.routes.published_events.clone_from(&world.site.published_events);
     for (name, module) in world.code() {
         let ports::Ports { sources, paths, mappings, .. } = &module.ports;
         let mut outcomes: Vec<_> = sources.iter().map(|source| (source.span, joiner.source(name, source))).collect();

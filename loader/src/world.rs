@@ -32,6 +32,7 @@ pub struct Site {
     pub other_settings: BTreeMap<String, String>,
     /// By activity, in upper case: the other controller that it runs on.
     pub abroad: BTreeMap<String, String>,
+    pub published_events: BTreeSet<i32>,
 }
 
 impl Site {

@@ -7,7 +7,7 @@ for program in mosquitto tactus; do
     command -v $program >/dev/null || { echo "this needs $program" >&2; exit 1; }
 done
 work=$(mktemp -d)
-trap 'kill $(jobs -p) 2>/dev/null || true; wait; rm -rf "$work"' EXIT
+trap 'for signal in CONT TERM; do kill -$signal $(jobs -p) 2>/dev/null || true; done; wait; rm -rf "$work"' EXIT
 trap 'exit 0' INT TERM
 
 mosquitto -c "$here/mosquitto.conf" &

@@ -15,6 +15,8 @@ use crate::controller::Names;
 
 /// They are all read in one gap between two beats.
 pub(crate) const MOST_PUBLISHED: usize = 20_000;
+/// Each has a likely spelling looked for among all the tags, so a file for another plant is not gone through.
+const MOST_PROBLEMS: usize = 200;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Exposed {
@@ -22,6 +24,16 @@ pub(crate) struct Exposed {
     pub registers: Vec<Register>,
     pub published: Published,
     pub peers: Vec<Peer>,
+}
+
+/// A register or a published name that cannot be used.
+struct Problem<'a> {
+    name: &'a String,
+    place: &'a Place,
+    what: String,
+    why: Diagnostics,
+    /// It stands for nothing, and not for the wrong kind of thing.
+    is_gone: bool,
 }
 
 /// A `*` in the pattern stands for any part of the name. Both are keys of tags.
@@ -73,10 +85,11 @@ impl Exposed {
         all
     }
 
-    /// Each register and published name that stands for nothing, in words, with why.
-    fn problems(&self, names: &Names) -> Vec<(String, &Place, Diagnostics)> {
-        let of_registers = self.registers.iter().filter_map(|it| {
-            Some((format!("the register {}, {}, cannot be read", it.at(), it.name), &it.place, it.probe(names).err()?))
+    fn problems(&self, names: &Names) -> Vec<Problem<'_>> {
+        let of_registers = self.registers.iter().filter_map(|register @ Register { name, place, .. }| {
+            let (why, is_gone) = (register.probe(names).err()?, Probe::of(name, names).is_err());
+            let what = format!("the register {}, {name}, cannot be read", register.at());
+            Some(Problem { name, place, what, why, is_gone })
         });
         let of_published = self.published.names.iter().filter_map(|(name, place)| {
             let pattern = tag_key(name);
@@ -85,9 +98,9 @@ impl Exposed {
                 true => format!("no tag's name is like `{name}`").into(),
                 false => Probe::of(name, names).err()?,
             };
-            Some((format!("{name} is published with no value"), place, why))
+            Some(Problem { name, place, what: format!("{name} is published with no value"), why, is_gone: true })
         });
-        of_registers.chain(of_published).collect()
+        of_registers.chain(of_published).take(MOST_PROBLEMS).collect()
     }
 
     /// For a load that brings the plant from `before` to these names. It is refused if it brings a name that stands for
@@ -99,17 +112,15 @@ impl Exposed {
         goes_back: bool,
     ) -> Result<Vec<String>, Diagnostics> {
         let (old, old_names) = before;
-        let was_lost: BTreeSet<String> = old.problems(old_names).into_iter().map(|(what, ..)| what).collect();
+        let was_lost: BTreeSet<String> = old.problems(old_names).into_iter().map(|problem| problem.what).collect();
         let known = old.registers.iter().map(|it| &it.name).chain(old.published.names.iter().map(|(name, _)| name));
-        let (known, mut found, mut warnings): (BTreeSet<&String>, _, _) =
-            (known.collect(), Diagnostics::default(), Vec::new());
-        for (what, place, why) in self.problems(names).into_iter().filter(|(what, ..)| !was_lost.contains(what)) {
-            let name = place.text().trim_matches(['"', '\'']).to_owned();
-            // What is wrong with a name that still stands for something is in the file.
-            if goes_back || (known.contains(&name) && (name.contains('*') || Probe::of(&name, names).is_err())) {
-                warnings.push(format!("{what}: {}", why.summary()));
-            } else {
-                found.0.extend(why.0.into_iter().map(|error| error.at(place.clone())));
+        let known: BTreeSet<&String> = known.collect();
+        let (mut found, mut warnings) = (Diagnostics::default(), Vec::new());
+        for Problem { name, place, what, why, is_gone } in self.problems(names) {
+            match (was_lost.contains(&what), goes_back || (is_gone && known.contains(name))) {
+                (true, _) => {}
+                (_, true) => warnings.push(format!("{what}: {}", why.summary())),
+                (_, false) => found.0.extend(why.0.into_iter().map(|error| error.at(place.clone()))),
             }
         }
         let count = self.published_names(names).len();
@@ -168,6 +179,8 @@ impl Project {
         }
         self.site.abroad = others.activities.into_iter().map(|(activity, (with, _))| (activity, with)).collect();
         exposed.peers = others.peers.into_iter().map(|(peer, _)| peer).collect();
+        let event = |name: &str| name.to_ascii_uppercase().strip_prefix("EVENT(")?.strip_suffix(')')?.parse().ok();
+        self.site.published_events = exposed.published.names.iter().filter_map(|(name, _)| event(name)).collect();
         exposed.describe(&mut self.site);
         self.field.exposed = Arc::new(exposed);
     }

@@ -16,20 +16,28 @@ const PATH: (&str, &str) = ("paths.bas", "10 MESSAGE FROM GIVER OUTBOX TO TAKER 
 const TO_B: &str = "[devices.b]\ndriver = 'mqtt'\nactivities = ['taker']\ntimeout = '1h'";
 const FROM_A: &str = "[devices.a]\ndriver = 'mqtt'\nactivities = ['GIVER']\ntimeout = '1h'";
 
-/// It sends 1, 2, 3 and so on, and counts them in SENT. After a timeout it does `when_late`.
+/// It sends 1, 2, 3 and so on, and counts them in SENT. Each carries MOOD, which both ends add up in SUM.
+/// After a timeout it does `when_late`.
 fn giver(timeout: &str, when_late: &str) -> String {
-    numbered(10, &format!(
-        "STRUCTURE S: NUMERIC, STRING, NUMERIC(2) | MESSAGE OUTBOX OF S | SHARED SENT | SHARED LATE | PARACT GIVER | DIM V(2) |
-         ENABLE HANDLER H | DO | LET N = N + 1 | LET V(2) = N / 3 | SEND TO OUTBOX FROM N, \"é \" & STR$(N), V() {timeout} |
-         PUT TO SENT FROM N | LOOP | HANDLER H | LET L = L + 1 | PUT TO LATE FROM L | {when_late} | END HANDLER | END PARACT"
-    ))
+    numbered(
+        10,
+        &format!(
+            "STRUCTURE S: NUMERIC, STRING, NUMERIC(2) | MESSAGE OUTBOX OF S | SHARED SENT | SHARED LATE | SHARED MOOD |
+         SHARED SUM | PARACT GIVER | DIM V(2) |
+         ENABLE HANDLER H | DO | LET N = N + 1 | GET FROM MOOD TO V(1) | LET V(2) = N / 3 |
+         SEND TO OUTBOX FROM N, \"é \" & STR$(N), V() {timeout} |
+         PUT TO SENT FROM N | LET U = U + V(1) | PUT TO SUM FROM U | LOOP |
+         HANDLER H | LET L = L + 1 | PUT TO LATE FROM L | {when_late} | END HANDLER | END PARACT"
+        ),
+    )
 }
 
 /// It counts in TWICE each message that is not newer than the last, and in LOST those that it has not had.
 fn taker(pause: &str) -> String {
     numbered(10, &format!(
-        "STRUCTURE S: NUMERIC, STRING, NUMERIC(2) | MESSAGE INBOX OF S | SHARED GOT | SHARED TWICE | SHARED LOST | PARACT TAKER |
-         DIM V(2) | DO | RECEIVE FROM INBOX TO N, T$, V() | IF N <= M OR T$ <> \"é \" & STR$(N) OR V(2) <> N / 3 THEN LET W = W + 1 |
+        "STRUCTURE S: NUMERIC, STRING, NUMERIC(2) | MESSAGE INBOX OF S | SHARED GOT | SHARED TWICE | SHARED LOST |
+         SHARED SUM | PARACT TAKER | DIM V(2) | DO | RECEIVE FROM INBOX TO N, T$, V() | LET U = U + V(1) | PUT TO SUM FROM U |
+         IF N <= M OR T$ <> \"é \" & STR$(N) OR V(2) <> N / 3 THEN LET W = W + 1 |
          LET L = L + N - M - 1 | LET M = N | PUT TO GOT FROM N | PUT TO TWICE FROM W | PUT TO LOST FROM L | {pause} | LOOP | END PARACT"
     ))
 }
@@ -45,6 +53,7 @@ struct End {
     heard: BTreeMap<String, Said>,
     /// What it has said, oldest first, that is still on its way.
     sent: Vec<Said>,
+    crashes: u32,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -67,7 +76,16 @@ impl End {
         folder.write("plant.toml", plant_file(1, name, &files, devices).replace("10ms", "1s"));
         let (project, post) = (folder.project(), Post::new(life));
         let mut sim = simulate(&project).unwrap();
-        End { disk: sim.checkpoint(), project, sim, post, asked: None, heard: BTreeMap::new(), sent: Vec::new() }
+        End {
+            disk: sim.checkpoint(),
+            project,
+            sim,
+            post,
+            asked: None,
+            heard: BTreeMap::new(),
+            sent: Vec::new(),
+            crashes: 0,
+        }
     }
 
     fn number(&mut self, name: &str) -> f64 {
@@ -101,6 +119,9 @@ impl End {
             Step::Crashes => {
                 self.sim = Sim::restore(&self.project, &self.disk, self.sim.terminal.clone()).unwrap();
                 self.sim.command("resume", "").unwrap();
+                // What a job does again need not be what it did before.
+                self.crashes += 1;
+                _ = self.sim.command(&format!("set MAIN.MOOD {}", self.crashes), "");
                 // A new session: nothing that was meant for the old one is heard.
                 (self.post, self.asked, self.heard, other.sent) = (Post::new(99), None, BTreeMap::new(), Vec::new());
                 self.disk = self.sim.checkpoint();
@@ -128,8 +149,8 @@ proptest! {
         timeout in prop::sample::select(vec!["", "TIMEOUT 2", "TIMEOUT 5"]),
         pause in prop::sample::select(vec!["", "WAIT DELAY 3"]),
         steps in vec((any::<bool>(), prop_oneof![
-            8 => Just(Step::Beat), 16 => Just(Step::Look), 8 => Just(Step::Store), 20 => Just(Step::Arrives),
-            2 => Just(Step::IsLost), 2 => Just(Step::LosesTouch), 1 => Just(Step::Crashes), 1 => Just(Step::Holds),
+            8 => Just(Step::Beat), 16 => Just(Step::Look), 5 => Just(Step::Store), 20 => Just(Step::Arrives),
+            2 => Just(Step::IsLost), 2 => Just(Step::LosesTouch), 2 => Just(Step::Crashes), 1 => Just(Step::Holds),
         ]), 500),
     ) {
         let mut ends = [End::new("a", &giver(timeout, "RETRY"), TO_B, 1), End::new("b", &taker(pause), FROM_A, 2)];
@@ -143,6 +164,8 @@ proptest! {
         ends.iter_mut().for_each(|end| _ = (end.sent.clear(), end.sim.command("continue 1", "")));
         (0..40).for_each(|_| round(&mut ends, &WELL));
         prop_assert!(ends[1].number("GOT") > before + 1.0, "it has not recovered");
+        prop_assert!((0..20).any(|_| (round(&mut ends, &WELL), ends[0].number("SENT") == ends[1].number("GOT")).1));
+        prop_assert_eq!(ends[0].number("SUM"), ends[1].number("SUM"), "what has arrived is not what was sent");
         prop_assert_eq!([ends[1].number("TWICE"), ends[1].number("LOST")], [0.0; 2]);
     }
 }
@@ -150,10 +173,11 @@ proptest! {
 /// The giver's next message has been taken, and it has not been told.
 fn taken_unbeknown(giver: &str) -> [End; 2] {
     let mut ends = [End::new("a", giver, TO_B, 1), End::new("b", &taker(""), FROM_A, 2)];
-    while ends[1].number("GOT") == 0.0 {
+    assert!((0..20).any(|_| {
         round(&mut ends, &WELL[1..]);
         round(&mut ends, &WELL[..1]);
-    }
+        ends[1].number("GOT") > 0.0
+    }));
     assert_eq!(ends[0].number("SENT"), 0.0);
     ends
 }
@@ -245,6 +269,18 @@ fn each_message_arrives_once_though_either_controller_or_the_broker_is_killed() 
         }
     }
     await_more(&pair[1]);
+}
+
+#[test]
+fn no_send_ends_while_the_receiver_cannot_store_what_it_has_taken() {
+    let broker = Broker::start();
+    let [giver, taker] = live_pair(broker.port);
+    await_more(&taker);
+    std::fs::remove_file(taker.folder.path("state/tactus.db")).unwrap();
+    taker.await_alarm("cannot be written");
+    let got = taker.number("MAIN.GOT");
+    giver.await_beats(100);
+    assert!(giver.number("MAIN.SENT") <= got && taker.number("MAIN.GOT") <= got + 1.0);
 }
 
 #[test]

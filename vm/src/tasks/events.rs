@@ -51,10 +51,12 @@ impl Machine {
                 self.occur(key);
             }
         } else if let Some(&Cause::Number(number)) = self.program.routes.causes.get(key) {
-            self.posted.insert(number).then_some(()).ok_or_else(|| {
-                self.posted.remove(&number);
-                twice()
-            })?;
+            (self.posted.insert(number) || self.program.routes.published_events.contains(&number))
+                .then_some(())
+                .ok_or_else(|| {
+                    self.posted.remove(&number);
+                    twice()
+                })?;
             self.note_posting(number);
             self.sense_events();
         } else if std::mem::take(&mut self.event(key).occurred) > 0 {

@@ -1,6 +1,6 @@
 //! The joins that the loader has made between tasks of different modules, and from the plant to events.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -76,4 +76,6 @@ pub struct Routes {
     /// By their full names, as `MODULE.NAME`.
     pub stations: BTreeMap<Text, crate::stations::Linked>,
     pub crossings: Vec<Crossing>,
+    /// These are for other controllers, so nothing here need take one before it is signalled again.
+    pub published_events: BTreeSet<i32>,
 }

@@ -1,6 +1,6 @@
 //! From addresses to names: what a read gives, and what a write does.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::net::IpAddr;
 use std::ops::Range;
 use std::sync::Arc;
@@ -25,7 +25,8 @@ const REFUSALS_LOGGED: u32 = 100;
 pub(super) struct Client {
     address: IpAddr,
     pub may_write: bool,
-    written: BTreeSet<Point>,
+    /// What it has last written to each.
+    written: BTreeMap<Point, Option<f64>>,
 }
 
 /// The registers of one load, each with its probe unless its name stands for nothing.
@@ -141,7 +142,7 @@ impl Map {
     pub fn client(&self, address: IpAddr) -> Client {
         let writers = self.controller.settings.modbus.as_ref().map_or(&[][..], |listening| &listening.writers);
         let may_write = if writers.is_empty() { address.is_loopback() } else { writers.contains(&address) };
-        Client { address, may_write, written: BTreeSet::new() }
+        Client { address, may_write, written: BTreeMap::new() }
     }
 
     pub fn answer(&self, request: &Request, client: &mut Client) -> Result<Vec<u16>, Exception> {
@@ -194,7 +195,7 @@ impl Map {
     }
 
     /// It is answered once it is stored, with its audit entries. SCADA systems write the same thing again and again, so
-    /// a write that changes nothing is audited only the first time on a connection.
+    /// one that repeats its connection's last, and changes nothing, is not audited.
     fn write(&self, bound: &Arc<Bound>, span: Span, words: &[u16], client: &mut Client) -> Result<(), Stop> {
         if !client.may_write {
             return Err(Stop::Refused(Exception::Function, "it is not one of the `writers`".to_owned()));
@@ -206,7 +207,8 @@ impl Map {
             all.into_iter().filter_map(|it| Some((&bound.registers()[it.at], it.value, it.old?)))
         {
             let new = Sample::Value(value, Worth::Good);
-            if client.written.insert(register.point) || old != new {
+            let is_repeated = client.written.insert(register.point, new.number()) == Some(new.number());
+            if !is_repeated || (old.number() != new.number() && old.worth() != Worth::Forced) {
                 let [old_shown, new_shown] = [&old, &new].map(|sample| sample.json(&bound.loaded.names).to_string());
                 let was = if old.worth() == Worth::Forced { "and it stays forced to" } else { "was" };
                 let outcome = format!("{} = {new_shown}, {was} {old_shown}", register.name);

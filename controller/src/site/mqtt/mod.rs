@@ -140,6 +140,9 @@ impl Exchange {
             let same = before.extract_if(.., |follower| follower.peer.controller == peer.controller).next();
             self.followers.push(Follower::of(peer, same, self.outlet.is_open()));
         }
+        for name in before.iter().map(|gone| &gone.peer.controller) {
+            self.troubles.reword_end(name, format!("the controller {name} is no longer a device"));
+        }
         self.is_due = true;
     }
 
@@ -223,7 +226,7 @@ impl Exchange {
         if let (DeviceState::Failed, Some((_, why))) = (status.state, &status.last_error) {
             let text =
                 || format!("the broker {line} is out of touch: {why}. Nothing is published, or heard from others");
-            self.troubles.note("broker", "", text, || format!("the broker {line} is back"));
+            self.troubles.note("the broker", "", text, || format!("the broker {line} is back"));
         }
         for follower in &mut self.followers {
             follower.note_troubles(&mut self.troubles);

@@ -35,6 +35,8 @@ pub(super) struct Publisher {
     /// By item. One has none if its name stands for nothing.
     probes: Arc<[Option<Probe>]>,
     places: HashMap<Probe, usize>,
+    /// What the names with probes begin with.
+    heads: BTreeSet<String>,
     samples: Vec<Sample>,
     pub looks: u64,
     pub is_paused: bool,
@@ -49,6 +51,10 @@ pub(super) struct Publisher {
 
 fn is_same(old: &Sample, new: &Sample) -> bool {
     old == new || [old, new].iter().all(|sample| sample.number().is_some_and(f64::is_nan))
+}
+
+fn head(name: &str) -> String {
+    tactus_bytecode::tag_key(name.split(['.', '(']).next().unwrap_or(name).trim())
 }
 
 impl Publisher {
@@ -71,6 +77,12 @@ impl Publisher {
         self.dropped.extend(before.into_keys());
         self.probes = self.items.iter().map(|item| Probe::of(&item.name, names).ok().map(Probe::counting)).collect();
         self.places = self.probes.iter().enumerate().filter_map(|(at, probe)| Some((probe.clone()?, at))).collect();
+        self.heads = self
+            .items
+            .iter()
+            .zip(&*self.probes)
+            .filter_map(|(item, probe)| probe.as_ref().map(|_| head(&item.name)))
+            .collect();
         self.alarms = self.alarms.filter(|_| self.settings.alarms == exposed.published.alarms);
         (self.settings, self.queue) = (exposed.published.clone(), VecDeque::new());
 
@@ -81,6 +93,8 @@ impl Publisher {
 
     /// The item that another controller means, however it spells it, if that is a number.
     pub fn find(&self, name: &str, names: &Names) -> Option<usize> {
+        // For a name that is not there, the look-up would search all the tags for a likely spelling.
+        self.heads.contains(&head(name)).then_some(())?;
         self.places.get(&Probe::of(name, names).ok().filter(Probe::is_a_number)?.counting()).copied()
     }
 

@@ -31,6 +31,14 @@ impl Troubles {
         }
     }
 
+    /// For one that will end some other way than it was meant to.
+    pub fn reword_end(&mut self, key: &str, when_over: String) {
+        self.raised
+            .get_mut(&format!("mqtt {key}"))
+            .into_iter()
+            .for_each(|raised| raised.when_over.clone_from(&when_over));
+    }
+
     /// Ends a round.
     pub fn clear_the_rest(&mut self) {
         self.raised.retain(|key, raised| {
