@@ -266,10 +266,12 @@ fn loads_of_the_plant_file_move_no_output_and_spoil_no_reading() {
 fn a_serial_port_is_a_stream_and_outlasts_its_cable() {
     let source = "SEQUENCE MAIN\nLOCAL NUM KG\nDEVIN 3\nDEVOUT 3\n1: READKEY X1\nREAD KG\nPRINT KG + X1 1\nNEWLINES 1\nGOTO 1\nENDSEQ\n";
     let plant = Running::of(source, "[streams]\n3 = { port = 'scale', crlf = true }");
+    // On a busy machine, an alarm for missed beats may be listed first.
+    let has_failed = || plant.json("alarms")["alarms"].as_array().unwrap().iter().any(|alarm| alarm["active"] == true);
     for _ in 0..2 {
-        eventually("it has failed", || plant.json("alarms")["alarms"][0]["active"] == true);
+        eventually("it has failed", has_failed);
         let (mut line, _near) = pseudo_terminal(&plant.folder.path("scale"));
-        eventually("it is back", || plant.json("alarms")["alarms"][0]["active"] == false);
+        eventually("it is back", || !has_failed());
         line.write_all(b"Aheavy\r\n0.5\r\n").unwrap();
         let mut reply = [0; 6];
         line.read_exact(&mut reply).unwrap();

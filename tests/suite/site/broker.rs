@@ -13,6 +13,10 @@ use serde_json::Value;
 
 const LARGEST: usize = 1 << 27;
 
+/// Its topic and its payload.
+type Message = (String, Vec<u8>);
+type Copies = Box<dyn FnMut(&str) -> usize + Send>;
+
 struct Client {
     name: String,
     filters: Vec<String>,
@@ -26,9 +30,9 @@ pub struct State {
     /// It keeps them through an outage, as one with a disk does.
     pub retained: BTreeMap<String, Vec<u8>>,
     /// All that has been published to topics with this in them.
-    pub recorded: Option<(&'static str, Vec<(String, Vec<u8>)>)>,
+    pub recorded: Option<(&'static str, Vec<Message>)>,
     /// How often it passes on a message with this topic.
-    pub copies: Option<Box<dyn FnMut(&str) -> usize + Send>>,
+    pub copies: Option<Copies>,
     /// It reads nothing, and closes nothing.
     pub is_frozen: bool,
     pub connections: usize,

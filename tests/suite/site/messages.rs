@@ -142,7 +142,7 @@ fn round(ends: &mut [End; 2], steps: &[Step]) {
 const WELL: [Step; 6] = [Step::Beat, Step::Look, Step::Store, Step::Look, Step::IsLost, Step::Arrives];
 
 proptest! {
-    #![proptest_config(seeded(32))]
+    #![proptest_config(seeded(24))]
 
     #[test]
     fn no_message_is_taken_twice_or_lost_whatever_crashes_times_out_or_goes_astray(

@@ -148,9 +148,10 @@ fn nothing_old_passes_for_fresh_whether_it_is_retained_replayed_or_late() {
 
     let (all, last) = (broker.state().recorded.take().unwrap().1, reader.number("N"));
     broker.state().copies = None;
+    // Without the last will, as from a broker that died first.
     let replay = || {
         all.iter()
-            .filter(|(_, it)| !it.ends_with(b"null}") || it.len() > 40)
+            .filter(|(_, it)| !it.starts_with(br#"{"state":"lost""#))
             .for_each(|(topic, payload)| broker.state().publish(topic, payload, true))
     };
     replay();

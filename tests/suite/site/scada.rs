@@ -79,7 +79,8 @@ impl Scada {
         match self.ask(&head.into_iter().chain(words.iter().flat_map(|word| word.to_be_bytes())).collect::<Vec<u8>>())[..]
         {
             [0x90, exception] => Err(exception),
-            ref reply => Ok(assert_eq!(reply, &head[..5])),
+            ref reply if reply == &head[..5] => Ok(()),
+            ref reply => panic!("{reply:?}"),
         }
     }
 

@@ -51,8 +51,14 @@ struct Server {
     map: Map,
     pace: Pace,
     stopping: Arc<AtomicBool>,
-    /// Each with whether it may write, and when it last asked.
-    open: Mutex<BTreeMap<u64, ((bool, Option<Instant>), AbortHandle)>>,
+    open: Mutex<BTreeMap<u64, (Claim, AbortHandle)>>,
+}
+
+/// A connection's claim to stay. The least gives way.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Claim {
+    may_write: bool,
+    last_asked: Option<Instant>,
 }
 
 /// Gives the work for its thread.
@@ -101,16 +107,16 @@ impl Server {
     fn admit(self: &Arc<Server>, id: u64, stream: TcpStream, from: IpAddr) {
         let (client, mut open) = (self.map.client(from), self.open.lock());
         if open.len() >= MOST_CONNECTIONS {
-            let least = open.iter().map(|(&id, (standing, _))| (*standing, id)).min();
-            let Some((_, least)) = least.filter(|((writes, _), _)| client.may_write || !writes) else { return };
+            let least = open.iter().map(|(&id, (claim, _))| (*claim, id)).min();
+            let Some((_, least)) = least.filter(|(claim, _)| client.may_write || !claim.may_write) else { return };
             open.remove(&least).into_iter().for_each(|(_, task)| task.abort());
         }
-        let (standing, server) = ((client.may_write, None), Arc::clone(self));
+        let (claim, server) = (Claim { may_write: client.may_write, last_asked: None }, Arc::clone(self));
         let task = tokio::spawn(async move {
             _ = server.serve(id, stream, client).await;
             server.open.lock().remove(&id);
         });
-        open.insert(id, (standing, task.abort_handle()));
+        open.insert(id, (claim, task.abort_handle()));
     }
 
     /// Until the client goes, or sends what is not Modbus: there is then no telling where its next request begins.
@@ -122,7 +128,7 @@ impl Server {
             timeout(FRAME_TIME, stream.read_exact(&mut header[1..])).await??;
             let mut body = vec![0; frame::length(&header).ok_or(io::ErrorKind::InvalidData)?];
             timeout(FRAME_TIME, stream.read_exact(&mut body)).await??;
-            self.open.lock().get_mut(&id).into_iter().for_each(|((_, asked), _)| *asked = Some(Instant::now()));
+            self.open.lock().get_mut(&id).into_iter().for_each(|(claim, _)| claim.last_asked = Some(Instant::now()));
             while !self.pace.turn().await {}
 
             let outcome;
