@@ -31,6 +31,9 @@ pub struct Site {
     pub ports: Arc<BTreeMap<i32, tactus_vm::ports::Port>>,
     /// The settings that are for others to act on, as text, by what a plan calls them.
     pub other_settings: BTreeMap<String, String>,
+    /// By activity, in upper case: the other controller that it runs on.
+    pub abroad: BTreeMap<String, String>,
+    pub published_events: BTreeSet<i32>,
 }
 
 impl Site {

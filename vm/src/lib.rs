@@ -30,6 +30,7 @@ mod program;
 mod records;
 mod reference;
 mod run;
+mod sampling;
 mod saved;
 pub mod stations;
 pub mod tasks;

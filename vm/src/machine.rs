@@ -40,6 +40,8 @@ pub struct Machine {
     /// The jobs that have checks.
     pub(crate) checking: JobSet,
     pub(crate) posted: BTreeSet<i32>,
+    /// How often some events have been posted, for other controllers to be told. It is not saved.
+    pub(crate) postings: Vec<(i32, u64)>,
     pub(crate) tasks: Tasks,
     pub(crate) executive: crate::tasks::Executive,
     pub(crate) files: Files,
@@ -79,6 +81,7 @@ impl Machine {
             timers: Timers::default(),
             checking: JobSet::default(),
             posted: BTreeSet::new(),
+            postings: Vec::new(),
             tasks: Tasks::default(),
             executive: Default::default(),
             files: Files::default(),
@@ -171,6 +174,7 @@ impl Machine {
     pub fn post(&mut self, event: i32, posted: bool) {
         if posted {
             self.executive.marks_changed |= self.posted.insert(event);
+            self.note_posting(event);
         } else {
             self.posted.remove(&event);
         }

@@ -51,10 +51,13 @@ impl Machine {
                 self.occur(key);
             }
         } else if let Some(&Cause::Number(number)) = self.program.routes.causes.get(key) {
-            self.posted.insert(number).then_some(()).ok_or_else(|| {
-                self.posted.remove(&number);
-                twice()
-            })?;
+            (self.posted.insert(number) || self.program.routes.published_events.contains(&number))
+                .then_some(())
+                .ok_or_else(|| {
+                    self.posted.remove(&number);
+                    twice()
+                })?;
+            self.note_posting(number);
             self.executive.marks_changed = true;
             self.serve_marks();
             self.sense_events();
@@ -131,6 +134,9 @@ impl Machine {
         if routes.stations != before.stations {
             self.files.keep_stations(|name| routes.stations.contains_key(name));
             self.wake_for_file(crate::stations::OWNER);
+        }
+        if routes.crossings != before.crossings {
+            self.reroute_abroad(&before.crossings);
         }
         if routes.paths != before.paths {
             let senders = self.tasks.waiting.iter().filter(|(awaited, ..)| matches!(awaited, Awaited::Receiver(_)));

@@ -2,6 +2,7 @@
 //!
 //! What a task is doing is all in its job. The queues here follow from that, and are not saved.
 
+mod abroad;
 mod activations;
 mod events;
 mod executive;
@@ -16,10 +17,12 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use abroad::Abroad;
+pub use abroad::{MessageId, Offer, Standing};
 pub(crate) use events::EventState;
 pub(crate) use executive::Executive;
 pub(crate) use marks::Marks;
-pub use routes::{Cause, Global, Key, Routes};
+pub use routes::{Cause, Crossing, Global, Key, Routes};
 pub(crate) use schedules::{Moment, Schedule, Timing};
 pub(crate) use waiting::Awaited;
 
@@ -108,9 +111,16 @@ pub(crate) struct Tasks {
     spent: Vec<i64>,
     spenders: Vec<JobNo>,
     resting: Vec<JobNo>,
+    pub abroad: Abroad,
 }
 
 impl Tasks {
+    /// `None` if it is damaged.
+    pub fn restore_abroad(&mut self, abroad: Abroad) -> Option<()> {
+        (self.last_ticket, self.abroad) = (Some(abroad.last_ticket()).filter(|it| it.0 < i64::MAX as u64)?, abroad);
+        Some(())
+    }
+
     pub fn runnable(&self) -> usize {
         self.ready.len()
     }
