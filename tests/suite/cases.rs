@@ -192,6 +192,7 @@ fn the_samples_pass_their_own_scenarios_the_same_each_time() {
         ("conveyor", "a tin of 951 g is light"),
         ("heating", "a window is open"),
         ("rig", "TRIP AT"),
+        ("bottling", "bottle 5 \nNo. 0006 filled at"),
         ("logger", "00:00:12 door -20.0 -21.0"),
     ] {
         let sample = repository().join("samples").join(name);

@@ -1,0 +1,17 @@
+      PROGRAM QUALTY
+      INTEGER ID(8)
+      CALL TASKID('WEIGH', 20, ID)
+      CALL CREATE(ID, M)
+      CALL CON(ID, 2, M)
+      END
+
+      SUBROUTINE WEIGH
+      INTEGER PORT(1), GRAMS(1)
+      COMMON /STATS/ N, AVERAG, MOST
+      DATA PORT /1/
+      CALL AIRDW(1, PORT, GRAMS, M)
+      IF (M .NE. 1) RETURN
+      N = N + 1
+      AVERAG = AVERAG + (GRAMS(1) - AVERAG) / N
+      MOST = MAX(MOST, GRAMS(1))
+      END
