@@ -61,7 +61,7 @@ fn folder_with(source: &str, plant: &str) -> tempfile::TempDir {
     std::fs::write(folder.path().join("scan.f"), SCAN).unwrap();
     std::fs::write(
         folder.path().join("plant.toml"),
-        format!("modules = ['main.casl', 'net.ic', 'tasks.bas', 'scan.f']\nstart = ['1 MAIN', '90000 METER', '91000 BOSS']\n{plant}"),
+        format!("modules = ['main.casl', 'net.ic', 'tasks.bas', 'scan.f']\nstart = ['1 MAIN', '90000 METER', '89000 BOSS']\n{plant}"),
     )
     .unwrap();
     folder

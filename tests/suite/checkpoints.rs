@@ -90,6 +90,10 @@ fn plists_in<'a>(texts: impl Iterator<Item = &'a String>) -> impl Iterator<Item 
 fn every_case_has_the_same_future_after_restarts() {
     let mut played = 0;
     for case in cases(&["basic", "beat", "casl", "fortran", "ic", "plant", "replace"]) {
+        // What a simulation has written in its memory is not there after a restart. `fortran::files` has these on a disk.
+        if case.files.get("main.f").is_some_and(|source| source.contains("REWIND")) {
+            continue;
+        }
         let folder = case.unpack();
         if let Some(mut twins) = Twins::new(folder.path("").to_str().unwrap(), plists_in(case.files.values())) {
             twins.play(case.files.get("scenario").map_or("beat 8", String::as_str), 10);

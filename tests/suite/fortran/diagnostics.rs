@@ -42,6 +42,13 @@ fn what_only_the_plant_can_tell() {
 }
 
 #[test]
+fn modules_that_name_one_place_of_common_differently() {
+    let [one, two] = ["A", "B"].map(|name| cards(&format!("SUBROUTINE S{name} | COMMON /C/ N, {name} | END")));
+    let folder = Folder::with(&[("one.f", &one), ("two.f", &two), ("plant.toml", "modules = ['one.f', 'two.f']")]);
+    assert_has(&folder.run(&["check", "."]).err, "C.A of one and C.B of two are two variables");
+}
+
+#[test]
 fn sources_that_are_too_much_or_do_not_nest() {
     let formulas: String = (1..40).map(|n| format!("F{n}(X) = F{0}(X) + F{0}(X) |", n - 1)).collect();
     for (source, said) in [

@@ -1,8 +1,10 @@
 //! Files on the disk, and in a simulation's memory.
 
 use super::cards;
+use crate::cases::cases;
+use crate::checkpoints::restart;
 use crate::running::{Running, eventually};
-use crate::support::{Folder, assert_has};
+use crate::support::{Folder, assert_has, simulate};
 
 /// Each is run with files that are written, and with files that are only pretended to be. Gives the former's folder.
 fn run(statements: &str, files: &[(&str, &str)], printed: &str) -> Folder {
@@ -49,6 +51,23 @@ fn a_long_list_goes_on_in_the_next_beat() {
     ]);
     assert_eq!(folder.run(&["sim", ".", "--beats", "50"]).ok(), "");
     assert_eq!(folder.run(&["sim", "."]).ok().trim(), "7");
+}
+
+#[test]
+fn units_stand_where_they_stood_after_a_restart_in_every_beat() {
+    let with_files = cases(&["fortran"]).into_iter().filter(|case| case.files.values().any(|it| it.contains("REWIND")));
+    let played = with_files.inspect(|case| {
+        let folder = case.unpack();
+        let project = folder.project();
+        let mut sim = simulate(&project).unwrap();
+        for _ in 0..60 {
+            restart(&mut sim, &project);
+            sim.keep_files_in(folder.path("files"));
+            sim.run(1).unwrap();
+        }
+        assert_eq!(*sim.terminal.0.lock().unwrap(), case.files["stdout"]);
+    });
+    assert_eq!(played.count(), 2);
 }
 
 #[test]
