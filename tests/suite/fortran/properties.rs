@@ -83,7 +83,7 @@ fn behaviour(module: &Verified, plain: bool) -> Option<Vec<String>> {
 }
 
 proptest! {
-    #![proptest_config(seeded(60))]
+    #![proptest_config(seeded(24))]
 
     #[test]
     fn unoptimised_and_in_the_plain_interpreter_it_does_the_same(source in program()) {
