@@ -35,6 +35,8 @@ pub struct Layout {
     /// What else gives the items their meaning, such as the structure that they hold.
     pub meaning: String,
     pub association: Association,
+    /// The least and the most that may be given to an item from outside: its whole part, or a text's characters.
+    pub range: Option<[i64; 2]>,
 }
 
 impl Layout {

@@ -215,6 +215,14 @@ pub(crate) trait Builds: Sized {
         self.code().body.push(step);
     }
 
+    /// For what lowering something tells of it. Its code is dropped.
+    fn in_passing<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> T {
+        let length = self.code().body.len();
+        let found = lower(self);
+        self.code().body.truncate(length);
+        found
+    }
+
     fn statement(&mut self, line: Line) {
         let code = self.code();
         code.temporaries.release(&code.variables, 0);

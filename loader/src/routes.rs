@@ -216,8 +216,11 @@ impl<L: Live> Planner<'_, L> {
         for (key, _) in
             routes.causes.iter().filter(|&(key, cause)| before.causes.get(key).is_some_and(|old| old != cause))
         {
-            self.plan.layout.push(format!("changed  what causes the event {}", &*key.name));
+            self.plan
+                .layout
+                .push(format!("changed  what causes the event {}", key.name.trim_start_matches(Key::INTERRUPT)));
         }
+        self.describe_stations(routes);
         let mut warnings: BTreeSet<String> = BTreeSet::new();
         for (_, old) in self.program.live_versions().filter(|(id, it)| it.old && alive[id.index()]) {
             let new = self

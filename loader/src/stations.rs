@@ -1,5 +1,6 @@
 //! Joins data stations to their streams, folders and tags, and interrupts to their causes.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use tactus_bytecode::ports::Wanted;
@@ -10,8 +11,10 @@ use tactus_vm::stations::{End, Linked};
 use tactus_vm::tasks::{Cause, Global, Key, Routes};
 use tactus_vm::{TagId, Text};
 
-use crate::World;
 use crate::globals::{Found, Offer, Offers};
+use crate::live::Live;
+use crate::prepare::Planner;
+use crate::{Plan, World};
 
 pub(crate) struct Stations<'a> {
     all: Offers<'a, Station>,
@@ -150,5 +153,42 @@ impl<'a> Stations<'a> {
             routes.causes.insert(key(&element), cause.unwrap_or(Cause::None));
         }
         Ok(Global::Event(key(given)))
+    }
+}
+
+fn described(end: &End, names: &TagNames) -> String {
+    match end {
+        End::Stream(stream) => format!("stream {stream}"),
+        End::Folder(folder) => format!("the folder `{folder}`"),
+        End::Tags(tags) => tags.iter().map(|&tag| names.name(tag)).collect::<Vec<&str>>().join(", "),
+    }
+}
+
+impl<L: Live> Planner<'_, L> {
+    pub(crate) fn describe_stations(&mut self, routes: &Routes) {
+        let (before, Plan { layout: lines, warnings, .. }) = (&self.now.program.routes.stations, &mut self.plan);
+        let module_of = |name: &'_ Text| name.rsplit_once('.').map(|(module, _)| module.to_owned());
+        let modules: BTreeSet<Option<String>> = before.keys().map(module_of).collect();
+        for (name, new) in &routes.stations {
+            let (old, is_known, name) = (before.get(name), modules.contains(&module_of(name)), &**name);
+            let on = described(&new.end, &self.next.names);
+            match old {
+                None if is_known => lines.push(format!("added    the data station {name}, on {on}")),
+                Some(old) if old.end != new.end => {
+                    let was = described(&old.end, &self.now.names);
+                    lines.push(format!("moved    the data station {name}, from {was} to {on}"));
+                    if matches!(old.end, End::Tags(_)) && old.grid.writes && old.elements.is_none() {
+                        warnings.push(format!("if {name} has commanded {was}, that command stands"));
+                    }
+                }
+                Some(old) if old != new => lines.push(format!("changed  the attributes of the data station {name}")),
+                _ => continue,
+            }
+            if new.needs_opening {
+                warnings.push(format!("a task that has opened {name} before this load may fault on it"));
+            }
+        }
+        let removed = before.keys().filter(|name| !routes.stations.contains_key(*name));
+        lines.extend(removed.map(|name| format!("removed  the data station {}", &**name)));
     }
 }

@@ -82,3 +82,23 @@ fn what_a_move_leaves_behind_and_a_path_that_is_dropped() {
         "when job 1 moves, A loses the value of M, SP, and loses some items of V, and starts afresh with M, SETPOINT";
     [lost, "A may wait on PORT for ever"].iter().for_each(|it| crate::support::assert_has(&said, it));
 }
+
+#[test]
+fn data_stations_that_move() {
+    let source = |tag: &str, folder: &str, more: &str| {
+        format!(
+            "MODULE(m); SYSTEM; pump: TAG('{tag}'); disc: DISC('{folder}'); PROBLEM;
+             SPC pump DATION OUT BASIC, disc DATION OUT SYSTEM ALL;
+             DCL f DATION OUT ALPHIC DIM(*,80) FORWARD CREATED(disc); {more}
+             first: TASK MAIN; SEND '1'B TO pump; END; MODEND;"
+        )
+    };
+    let plant = "modules = ['m.prl']\ntags = { P1.kind = 'digital', P2.kind = 'digital' }\n";
+    let folder = Folder::with(&[
+        ("m.prl", &source("P1", "one", "")),
+        ("v2/m.prl", &source("P2", "two", "DCL g DATION OUT FIXED DIM(*) FORWARD CREATED(disc);")),
+        ("plant.toml", plant),
+        ("script", "beat\nload v2/m.prl\nrollback\n"),
+    ]);
+    assert_snapshot!(folder.run(&["sim", ".", "--script", "script"]).err);
+}

@@ -310,6 +310,13 @@ impl Machine {
             (Register::Priv, Value::Int(value)) => self.jobs[number].privilege = value,
             (Register::Variable(name, subscripts), value) => {
                 let (items, index, _) = self.find_variable(number, name, subscripts)?;
+                let job = &self.jobs[number];
+                let all = || (0..=job.callers.len()).rev().flat_map(|level| self.variables(job, level));
+                let found = all().find(|(it, ..)| it.shown_name() == Some(name));
+                let value = match found {
+                    Some((it, ..)) => value.within(&it.layout).map_err(|why| Fault::new(ErrorCode::Value, why))?,
+                    None => value,
+                };
                 items.set(index, value.overlaid_by(items.ty(self, &self.jobs[number])), self, number)?;
             }
             (_, other) => return Err(other.mismatch("INT")),

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use tactus_bytecode::{Const, Double, Real, Type, limits};
+use tactus_bytecode::{Const, Double, Layout, Real, Type, limits};
 
 use crate::plant::TagNames;
 use crate::{ErrorCode, Fault, TagId};
@@ -172,8 +172,8 @@ impl Value {
                 (number.map(Value::Num), "a NUM: a number, such as 12 or 0.5")
             }
             Type::Double => {
-                let number = text.parse::<f64>().ok().filter(|number| number.is_finite());
-                (number.map(Value::Double), "a DOUBLE: a number, such as 12 or 0.5")
+                let number = text.parse::<f64>().ok().filter(|number| number.is_finite()).or_else(|| parse_clock(text));
+                (number.map(Value::Double), "a number, such as 12 or 0.5, or a time, such as 7:30:00")
             }
             Type::Tag => (tags.find(text).map(|tag| Value::Tag(Some(tag))), "a tag of this plant"),
             Type::Text if typed.len() > limits::TEXT_BYTES => {
@@ -187,6 +187,24 @@ impl Value {
             }
         };
         value.ok_or_else(|| format!("`{typed}` is not {wanted}"))
+    }
+
+    /// As a variable with this layout can hold it. A text that is too short is filled up.
+    pub fn within(self, layout: &Layout) -> Result<Value, String> {
+        let Some([least, most]) = layout.range else { return Ok(self) };
+        let whole = match &self {
+            Value::Text(text) if text.chars().count() as i64 > most => {
+                return Err(format!("it holds at most {most} characters"));
+            }
+            Value::Text(text) => {
+                let width = least.clamp(0, limits::TEXT_BYTES as i64 / 2) as usize;
+                return Ok(Value::Text(format!("{:width$}", &**text).as_str().into()));
+            }
+            &Value::Int(whole) => whole.into(),
+            &Value::Long(whole) => whole,
+            other => other.number().map_or(least, |number| number.floor() as i64),
+        };
+        (least..=most).contains(&whole).then_some(self).ok_or_else(|| format!("it holds only {least} to {most}"))
     }
 
     /// As PRINT and WRITE show it, with BITS in octal.
@@ -217,4 +235,13 @@ fn parse_whole(text: &str) -> Option<i32> {
         u32::from_str_radix(digits.trim(), base).ok().filter(|_| head.eq_ignore_ascii_case(prefix))
     });
     based.map(|bits| bits as i32).or_else(|| text.parse().ok())
+}
+
+/// As `7:30:00`, in seconds.
+fn parse_clock(text: &str) -> Option<f64> {
+    let [hours, minutes, seconds] = text.split(':').collect::<Vec<&str>>()[..] else { return None };
+    let (hours, minutes, seconds) =
+        (hours.parse::<u16>().ok()?, minutes.parse::<u8>().ok()?, seconds.parse::<f64>().ok()?);
+    (minutes < 60 && (0.0..60.0).contains(&seconds))
+        .then(|| f64::from(hours) * 3_600.0 + f64::from(minutes) * 60.0 + seconds)
 }

@@ -147,6 +147,8 @@ pub(super) struct Block {
     pub declarations: Vec<Declaration>,
     pub statements: Vec<Statement>,
     pub end: Origin,
+    /// What EXIT may call it: its labels, or else the name after its END.
+    pub names: Vec<Name>,
 }
 
 pub(super) struct Statement {
@@ -301,7 +303,8 @@ pub(super) enum ExprKind {
     Name(Name),
     /// Subscripts, or the values of a call.
     Pack(Box<Expr>, Vec<Expr>),
-    Slice(Box<[Expr; 3]>),
+    /// From an element, as far as another last subscript.
+    Slice(Box<Expr>, Box<Expr>),
     Component(Box<Expr>, Name),
     /// Bits or characters of a string: the first, and the last if that is another.
     Part(Box<Expr>, Item, Box<Expr>, Option<Box<Expr>>),

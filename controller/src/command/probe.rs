@@ -259,8 +259,11 @@ impl Probe {
 
     /// What would refuse a [`Probe::write`] of it now.
     pub fn check_write(&self, machine: &Machine, value: &Value) -> Result<(), String> {
-        let Start::Attribute(tag, attribute) = self.start else { return Ok(()) };
-        Ok(machine.plant.check_set(tag, attribute, value.clone())?)
+        match self.start {
+            Start::Attribute(tag, attribute) => Ok(machine.plant.check_set(tag, attribute, value.clone())?),
+            Start::Cell(cell) => super::values::held_by(machine, cell, value.clone()).map(drop),
+            _ => Ok(()),
+        }
     }
 
     /// As the operator's `set`, of a value from [`Probe::value_of`].

@@ -234,10 +234,18 @@ pub(crate) fn parse_value(ty: Type, typed: &str, tags: &TagNames) -> Result<Valu
     Value::parse(ty, typed, tags).or_else(|why| if none { Ok(Value::Tag(None)) } else { Err(why) })
 }
 
+/// The value as that item can hold it.
+pub(super) fn held_by(machine: &Machine, cell: Cell, value: Value) -> Result<Value, String> {
+    match machine.program().tables.iter().flat_map(|table| &table.fields).find(|field| field.column == cell.column) {
+        Some(field) => value.within(&field.layout),
+        None => Ok(value),
+    }
+}
+
 pub(super) fn write(core: &mut Core, location: &Location, value: Value) -> Result<(), String> {
     let Core { machine, simulation, .. } = core;
     match *location {
-        Location::Cell(cell) => _ = machine.replace_cell(cell, value),
+        Location::Cell(cell) => _ = machine.replace_cell(cell, held_by(machine, cell, value)?),
         Location::Overlaid(cell) => _ = machine.replace_cell(cell, value.overlaid_by(Type::Int)),
         Location::Register(job, ref register) => machine.set_register(job, register, value)?,
         Location::Signal(_) => return Err("its net works it out; set or force the tags that it comes from".to_owned()),

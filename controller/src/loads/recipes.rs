@@ -63,7 +63,7 @@ pub(super) fn items(plist: &str, file: &Arc<SourceFile>, names: &Names) -> Resul
         };
         let Ok(instance) = instance.map_err(|errors| placed(errors, key)) else { continue };
         for ((field, index), cell) in row.iter().filter_map(|(at, cell)| Some((columns[*at]?, cell))) {
-            match value(cell, field.shape.ty, names) {
+            match value(cell, field.shape.ty, names).and_then(|value| value.within(&field.layout)) {
                 Ok(value) => items.push(Item {
                     plist: Arc::clone(&plist),
                     field: field.name.as_str().into(),

@@ -16,7 +16,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use tactus_bytecode::ports::Wanted;
-use tactus_bytecode::{Code, Diagnostic, Diagnostics, Place, SourceFile, Traits, Verified, tag_key};
+use tactus_bytecode::{Code, Diagnostic, Diagnostics, OWN, Place, SourceFile, Traits, Verified, tag_key};
 use tactus_compiler::Optimise;
 use tactus_hal::{Device, Model, Wired};
 use tactus_loader::Site;
@@ -120,8 +120,13 @@ impl Project {
         let mut warnings = Diagnostics::default();
         let only = read_module(&Disk::default(), path, Optimise::Yes, &mut warnings)?;
         let is_plain = |code: &Code| code.parameters == 0 && code.traits == Traits::default();
-        let first = only.module.sequences.iter().find(|sequence| is_plain(&sequence.code) && only.module.net.is_none());
-        let start = first.map(|sequence| (format!("1 {}", sequence.name), None)).into_iter().collect();
+        let starts_itself = only.module.net.is_some() || !only.module.starts.is_empty();
+        let first = only.module.sequences.iter().find(|it| is_plain(&it.code) && !it.name.starts_with(OWN));
+        let start = first
+            .filter(|_| !starts_itself)
+            .map(|sequence| (format!("1 {}", sequence.name), None))
+            .into_iter()
+            .collect();
         Ok(Project { path: path.to_owned(), modules: vec![only], start, warnings, ..Project::default() })
     }
 
@@ -151,7 +156,7 @@ impl Project {
         let has_net = self.modules.iter().any(|each| each.module.net.is_some());
         if self.starts().is_empty() && !has_net && !has_extension(&self.path, "toml") {
             let error = Diagnostic::error(format!(
-                "{} has no task, and no sequence without parameters, to start on",
+                "{} has no first task, and no sequence without parameters, to start on",
                 self.path
             ));
             return Err(error.hint("add one, or write a plant.toml with a `start` list").into());

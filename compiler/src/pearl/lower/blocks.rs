@@ -91,13 +91,13 @@ impl<'a> Lower<'a> {
         }
     }
 
-    fn action(&mut self, Statement { labels, action, origin }: &'a Statement) -> Outcome<()> {
+    fn action(&mut self, Statement { action, origin, .. }: &'a Statement) -> Outcome<()> {
         match action {
             Action::Nothing => {}
             Action::Assign(left, right) => self.assign(left, right)?,
             Action::Begin(block) => {
                 let past = self.mark();
-                self.open_scope(Some((past, labels)));
+                self.open_scope(Some((past, &block.names)));
                 self.block_tail(block);
                 self.close_scope();
                 self.place(past);
@@ -116,7 +116,7 @@ impl<'a> Lower<'a> {
             Action::Exit(name) => self.exit(name.as_ref(), *origin)?,
             Action::If(condition, then, otherwise) => self.conditional(condition, then, otherwise),
             Action::Case(selector, alternatives, otherwise) => self.case(selector, alternatives, otherwise),
-            Action::Repeat(repetition) => self.repeat(repetition, labels, *origin),
+            Action::Repeat(repetition) => self.repeat(repetition, *origin),
             Action::On(reaction) => self.arm(reaction, *origin)?,
             Action::Induce(signal) => self.induce(signal.as_ref(), *origin)?,
             Action::Enable(on, interrupt) => self.enable(interrupt, *on)?,

@@ -9,9 +9,10 @@ use tactus_bytecode::{Const, Dimension, Field, FieldUse, Kind, Layout, Mention, 
 use super::Lower;
 use super::modes::{Leaf, Mode, Simple, brackets, items_in};
 use super::names::Symbol;
-use super::objects::{Bounds, Items, Object, Store, numbers_of};
+use super::objects::{Bounds, Items, Object, Store};
 use super::tasks::READERS;
 use super::values::Value;
+use super::wholes::numbers_of;
 use crate::builder::{Builds, Local};
 use crate::ir::Expr;
 use crate::pearl::ast::{self, Name, Objects};
@@ -29,7 +30,7 @@ struct Declared {
 fn stored(leaf: &Leaf, outer: &[Dimension]) -> (Shape, Layout) {
     let dimensions = [outer, &leaf.dimensions].concat();
     let shape = Shape { ty: leaf.simple.ty(), len: (!dimensions.is_empty()).then(|| items_in(&dimensions)) };
-    (shape, Layout { meaning: leaf.meaning.clone(), ..Layout::of(dimensions) })
+    (shape, Layout { meaning: leaf.meaning.clone(), range: leaf.range, ..Layout::of(dimensions) })
 }
 
 /// The leaves of so many elements, in the order in which they are written, up to `most` of them.

@@ -45,13 +45,12 @@ impl<'a> Lower<'a> {
     pub(super) fn declaration(&mut self, declaration: &'a Declaration) {
         let is_of_module = self.scopes.len() == 1;
         match declaration {
-            Declaration::Length(item, size) if is_of_module => {
+            Declaration::Length(item, size) => {
                 let mode = self.constant_index(size).and_then(|given| self.sized(*item, given.into(), size.origin));
-                if mode.is_ok_and(|mode| self.lengths.insert(*item, mode.size).is_some()) {
-                    self.report.error(size.origin, format!("the module has a LENGTH for {item} already"));
+                if mode.is_ok_and(|mode| self.scope().lengths.insert(*item, mode.size).is_some()) {
+                    self.report.error(size.origin, format!("there is a LENGTH for {item} here already"));
                 }
             }
-            Declaration::Length(_, size) => _ = self.report.error(size.origin, "a LENGTH holds for a whole module"),
             Declaration::Type(name, ty) => {
                 let mode = match ty.bounds.rank() {
                     0 => self.unqualified(ty),

@@ -222,9 +222,9 @@ impl<'a> Lower<'a> {
         self.declare(Variable { initial: vec![value], ..Variable::new(None, kind) })
     }
 
-    pub(super) fn repeat(&mut self, Loop { counting, condition, body }: &'a Loop, labels: &'a [Name], origin: Origin) {
+    pub(super) fn repeat(&mut self, Loop { counting, condition, body }: &'a Loop, origin: Origin) {
         let (past, depth) = (self.mark(), self.scopes.len());
-        let counter = self.count_from(counting, (past, labels), origin).unwrap_or(None);
+        let counter = self.count_from(counting, (past, &body.names), origin).unwrap_or(None);
         let (top, counts) = (self.here(), u32::from(counter.is_some()));
         if let Some(condition) = condition {
             self.begin(condition.origin);

@@ -5,6 +5,7 @@ mod calls;
 mod controls;
 mod data;
 mod declarations;
+mod dependence;
 mod dyadic;
 mod flow;
 mod modes;
@@ -20,12 +21,12 @@ mod system;
 mod tasks;
 mod transfers;
 mod values;
+mod wholes;
 
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
 use tactus_bytecode::ports::{Export, Import, Wanted};
-use tactus_bytecode::stations::Item;
 use tactus_bytecode::{Exception, Mention, Module, Opcode};
 
 use super::ast;
@@ -39,8 +40,6 @@ struct Lower<'a> {
     module: Module,
     routines: Vec<Routine>,
     imports: BTreeMap<String, Import>,
-    /// What LENGTH has set.
-    lengths: HashMap<Item, u32>,
     /// For each name of the module, the one in upper case that it is loaded under.
     keys: names::Keys,
     devices: HashMap<Rc<str>, system::Device>,
@@ -72,9 +71,9 @@ impl Builds for Lower<'_> {
 }
 
 pub(super) fn lower(source: &ast::Module, report: &mut Report) -> ir::Program {
-    let (module, routines, imports, lengths, keys, devices, body) = Default::default();
+    let (module, routines, imports, keys, devices, body) = Default::default();
     let scopes = vec![Rc::default()];
-    let mut lower = Lower { source, report, module, routines, imports, lengths, keys, devices, scopes, body };
+    let mut lower = Lower { source, report, module, routines, imports, keys, devices, scopes, body };
     source.connections.iter().for_each(|connection| _ = lower.connect(connection));
     lower.declare_module();
     for declaration in &source.declarations {

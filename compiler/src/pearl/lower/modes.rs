@@ -44,6 +44,19 @@ impl Simple {
         }
     }
 
+    /// See [`tactus_bytecode::Layout::range`].
+    fn range(self) -> Option<[i64; 2]> {
+        let above = 1_i64.checked_shl(self.size).filter(|&above| above > 0);
+        match self.item {
+            Item::Whole => above.map(|above| [-above, above - 1]),
+            Item::Bits if self.size == 63 => Some([0, i64::MAX]),
+            Item::Bits => above.map(|above| [0, above - 1]),
+            Item::Characters => Some([self.size.into(); 2]),
+            Item::Clock => Some([0, 86_399]),
+            Item::Real | Item::Duration => None,
+        }
+    }
+
     pub fn is_number(self) -> bool {
         matches!(self.item, Item::Whole | Item::Real)
     }
@@ -88,6 +101,7 @@ pub(super) struct Leaf {
     pub simple: Simple,
     /// A load keeps a value only while this stays the same.
     pub meaning: String,
+    pub range: Option<[i64; 2]>,
 }
 
 pub(super) fn items_in(dimensions: &[Dimension]) -> u32 {
@@ -106,8 +120,12 @@ impl Mode {
             dimensions: Vec::new(),
             simple,
             meaning,
+            range: simple.range(),
         };
-        let count = |path: &str| leaf(path, Simple::of(Item::Whole, NARROW), self.to_string());
+        let count = |path: &str| Leaf {
+            range: Some([0, i32::MAX.into()]),
+            ..leaf(path, Simple::of(Item::Whole, NARROW), self.to_string())
+        };
         match self {
             Mode::Simple(simple) if simple.is_number() || simple.item == Item::Characters => {
                 vec![leaf("", *simple, String::new())]
@@ -142,7 +160,7 @@ impl fmt::Display for Mode {
 impl Lower<'_> {
     /// With no size given. OpenPEARL has had several sizes for numbers, and its programs count on each.
     pub(super) fn usual(&self, item: Item) -> Simple {
-        if let Some(&size) = self.lengths.get(&item) {
+        if let Some(&size) = self.scopes.iter().rev().find_map(|scope| scope.lengths.get(&item)) {
             return Simple::of(item, size);
         }
         let (size, least) = match item {

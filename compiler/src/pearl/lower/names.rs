@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use tactus_bytecode::Diagnostic;
+use tactus_bytecode::stations::Item;
 
 use super::Lower;
 use super::modes::Mode;
@@ -60,6 +61,8 @@ pub(super) struct Scope<'a> {
     pub symbols: HashMap<Rc<str>, (Origin, Symbol<'a>)>,
     /// Where EXIT goes, and the labels by which it may name the block.
     pub exit: Option<(Mark, &'a [Name])>,
+    /// What LENGTH has set.
+    pub lengths: HashMap<Item, u32>,
 }
 
 /// Names in upper case, as an operator types them. A second with the same letters ends in `~2`.
@@ -87,8 +90,12 @@ impl Keys {
 }
 
 impl<'a> Lower<'a> {
+    pub(super) fn scope(&mut self) -> &mut Scope<'a> {
+        Rc::make_mut(self.scopes.last_mut().expect("the module's scope stays"))
+    }
+
     pub(super) fn define(&mut self, name: &Name, symbol: Outcome<Symbol<'a>>) {
-        let scope = Rc::make_mut(self.scopes.last_mut().expect("the module's scope stays"));
+        let scope = self.scope();
         match scope.symbols.get(&name.text) {
             Some(&(first, _)) => {
                 let [first, second] =

@@ -51,8 +51,8 @@ impl Group {
     }
 }
 
-/// A part of a string that is read: it goes to a temporary first.
-type Pending = (Destination, Local);
+/// An item that is read into a temporary first, and stored once the transfer is done.
+type Pending<'a> = (&'a ast::Expr, Local);
 
 impl<'a> Lower<'a> {
     fn whole_group(&mut self, object: &Object, elements: Expr, reads: bool, origin: Origin) -> Outcome<Group> {
@@ -65,11 +65,14 @@ impl<'a> Lower<'a> {
         Ok(Group { mode: object.mode.clone(), elements, spans: self.spans(object), length: None, origin })
     }
 
-    fn slice(&mut self, [whole, first, last]: &[ast::Expr; 3], reads: bool, origin: Origin) -> Outcome<Group> {
-        let array = self.object(whole)?;
-        self.require_rank(&array, whole, 1)?;
-        let ends =
-            self.each([first, last], |this, end| this.subscript(&array, 0, end).map(|place| this.once(place)))?;
+    fn slice(&mut self, first: &ast::Expr, last: &ast::Expr, reads: bool, origin: Origin) -> Outcome<Group> {
+        let ExprKind::Pack(whole, given) = &first.kind else { unreachable!("a slice starts with an element") };
+        let (array, rank) = (self.object(whole)?, given.len());
+        self.require_rank(&array, whole, rank)?;
+        let mut places = self.each(given.iter().enumerate().chain([(rank - 1, last)]), |this, (at, it)| {
+            this.subscript(&array, at, it).map(|place| this.once(place))
+        })?;
+        let ends = [places[rank - 1].clone(), places.remove(rank)];
         let elements = with_constant(
             WholeOperation::ExactAdd,
             on_wholes(WholeOperation::ExactSub, ends[1].clone(), ends[0].clone()),
@@ -84,7 +87,7 @@ impl<'a> Lower<'a> {
                 "the slice ends before it begins",
             ),
         }
-        self.whole_group(&Self::element_at(array, ends[0].clone()), elements, reads, origin)
+        self.whole_group(&Self::element_at(array, places), elements, reads, origin)
     }
 
     fn value_group(&mut self, value: Value, wanted: Option<&Mode>) -> Outcome<Group> {
@@ -103,27 +106,34 @@ impl<'a> Lower<'a> {
         Ok(Group { length, ..Group::single(kept, mode, origin) })
     }
 
+    /// Its mode, if it is a part of a string, or a single value in a list that is stored `in_turn`.
+    fn stored_later(&mut self, item: &ast::Expr, in_turn: bool) -> Outcome<Option<Simple>> {
+        let Destination { object, part } = self.in_passing(|this| this.destination(item))?;
+        Ok(match (part, &object.mode) {
+            (Some(part), _) => Some(part.mode),
+            (None, &Mode::Simple(mode)) if in_turn && object.bounds.rank() == 0 => Some(mode),
+            _ => None,
+        })
+    }
+
     fn group(
         &mut self,
-        item: &ast::Expr,
+        item: &'a ast::Expr,
         reads: bool,
         station: &Station,
-        pending: &mut Vec<Pending>,
+        (pending, in_turn): (&mut Vec<Pending<'a>>, bool),
     ) -> Outcome<Group> {
         let (wanted, origin) = (station.item.as_ref(), item.origin);
         let group = match &item.kind {
-            ExprKind::Slice(parts) => self.slice(parts, reads, origin)?,
-            ExprKind::Part(..) if reads => {
-                let destination = self.destination(item)?;
-                let mode = self.mode_of(&destination, origin)?;
+            ExprKind::Slice(first, last) => self.slice(first, last, reads, origin)?,
+            _ if reads && let Some(mode) = self.stored_later(item, in_turn)? => {
                 let local = self.scalar(mode.ty());
-                pending.push((destination, local));
+                pending.push((item, local));
                 Group::single(local, mode, origin)
             }
             _ if reads || self.is_object(item) => match self.object(item)? {
-                object @ Object { mode: Mode::Simple(mode), .. }
-                    if !reads && object.bounds.rank() == 0 && wanted.is_some() =>
-                {
+                // Its value is taken now, as a later item may call what changes it.
+                object @ Object { mode: Mode::Simple(mode), .. } if !reads && object.bounds.rank() == 0 => {
                     let value = self.items(&object.stores[0]).item(object.first(1));
                     self.value_group(Value::new(value, mode, origin), wanted)?
                 }
@@ -229,7 +239,8 @@ impl<'a> Lower<'a> {
         let (how, full_name) =
             (self.check_verb(*verb, &station, name), self.full_name(&station, name, dation.index.as_ref()));
         let (controls, mut pending) = (self.controls(*verb, &station, list), Vec::new());
-        let groups = self.each(items, |this, item| this.group(item, verb.reads(), &station, &mut pending));
+        let in_turn = verb.reads() && self.depends_on_what_is_read(items, list)?;
+        let groups = self.each(items, |this, item| this.group(item, verb.reads(), &station, (&mut pending, in_turn)));
         let (how, full_name, controls, mut groups) = (how?, full_name?, controls?, groups?);
         if let (Some(&(control, origin)), []) = (controls.formats.first(), &items[..]) {
             return Err(self.report.error(origin, format!("there is nothing for the format {control} to convert")));
@@ -245,8 +256,10 @@ impl<'a> Lower<'a> {
             true => self.read_from(status, how, &full_name, &controls, &groups, name.origin),
             false => self.carry_out(status, how, &full_name, Some(&controls), &groups),
         }
-        for (destination, value) in pending {
-            self.when(is(status, Comparison::Eq, 0), |this| this.store(&destination, value.into()));
+        for (item, value) in pending {
+            self.when(is(status, Comparison::Eq, 0), |this| {
+                _ = this.destination(item).map(|destination| this.store(&destination, value.into()));
+            });
         }
         controls.status.map_or(Ok(()), |variable| self.set_status(variable, status.into()))
     }

@@ -114,7 +114,9 @@ impl Lower<'_> {
                 _ => self.load(expr)?,
             },
             ExprKind::Component(..) => self.load(expr)?,
-            ExprKind::Slice(_) => return Err(self.report.error(origin, "a slice of an array can only be transferred")),
+            ExprKind::Slice(..) => {
+                return Err(self.report.error(origin, "a slice of an array can only be transferred"));
+            }
             ExprKind::Part(whole, item, first, last) => {
                 let whole = self.value(whole)?;
                 let part = self.part(whole.mode, *item, first, last.as_deref())?;

@@ -69,7 +69,9 @@ impl Parser<'_> {
     }
 
     fn objects(&mut self, is_specified: bool) -> Outcome<Objects> {
-        let (names, ty) = (self.names()?, self.ty()?);
+        let names = self.names()?;
+        self.pass(usize::from(is_specified && self.sees(":")));
+        let ty = self.ty()?;
         let mut objects = Objects { names, ty, is_specified, is_global: false, initial: Vec::new(), created: None };
         let (is_sema, is_dation) = (matches!(objects.ty.mode, Mode::Sema), matches!(objects.ty.mode, Mode::Dation(_)));
         let is_data = matches!(objects.ty.mode, Mode::Simple(..) | Mode::Struct(_) | Mode::Named(_));

@@ -87,7 +87,10 @@ impl Parser<'_> {
         let kind = match self.peek().kind {
             _ if self.sees_monadic() => {
                 let Token { text, origin, .. } = self.next();
-                ExprKind::Monadic(Name { text, origin }, Box::new(self.binding(1)?))
+                // In PEARL 90, `ENTIER(x) FIT n` is written as if ENTIER were a function.
+                let is_function = self.is_named && self.sees("(") && !MONADIC[..3].contains(&&*text);
+                let operand = if is_function { self.nested(Self::operand)? } else { self.binding(1)? };
+                ExprKind::Monadic(Name { text, origin }, Box::new(operand))
             }
             Tok::Number => self.number()?,
             Tok::String if self.peek().text.ends_with('\'') => ExprKind::Text(self.text()?),
@@ -119,13 +122,11 @@ impl Parser<'_> {
                 } else if this.eat("( )") {
                     ExprKind::Pack(Box::new(whole), Vec::new())
                 } else if this.eat("(") {
-                    let mut all = this.list(Self::expression)?;
-                    let kind = match all.pop_if(|_| this.sees(":")) {
-                        Some(first) if all.is_empty() && this.eat(":") => {
-                            ExprKind::Slice(Box::new([whole, first, this.expression()?]))
-                        }
-                        _ => ExprKind::Pack(Box::new(whole), all),
-                    };
+                    let mut kind = ExprKind::Pack(Box::new(whole), this.list(Self::expression)?);
+                    if this.eat(":") {
+                        let first = Expr { kind, origin: this.since(start) };
+                        kind = ExprKind::Slice(Box::new(first), Box::new(this.expression()?));
+                    }
                     this.expect(")").map(|()| kind)?
                 } else {
                     return Ok(whole);

@@ -5,7 +5,7 @@ use tactus_bytecode::Diagnostic;
 use super::Parser;
 use crate::pearl::ast::{Action, Block, Branch, Counting, Expr, ExprKind, Loop, Name, Ranges, Statement};
 use crate::report::{Origin, Outcome, Reported};
-use crate::tokens::{Parses, Tok};
+use crate::tokens::{Parses, Tok, Token};
 
 const ENDINGS: [&str; 7] = ["END", "FIN", "ELSE", "ALT", "OUT", "MODEND", ""];
 const STARTS: &str = "ACTIVATE AFTER ALL AT BEGIN CALL CASE CLOSE CONTINUE DCL DISABLE ELSE ENABLE END EXIT FIN FOR GET GOTO \
@@ -25,7 +25,7 @@ impl Parser<'_> {
         }
         let end = self.peek().origin;
         self.close("END", opening);
-        Block { declarations, statements, end }
+        Block { declarations, statements, end, names: Vec::new() }
     }
 
     fn close(&mut self, word: &str, opening: Origin) {
@@ -100,14 +100,16 @@ impl Parser<'_> {
         Action::Case(selector, alternatives, otherwise)
     }
 
-    /// Its END may repeat one of its labels.
+    /// Its END may repeat one of its labels, or name a block that has none.
     fn inner_block(&mut self, labels: &[Name]) -> Block {
         self.eat(";");
-        let block = self.block();
+        let mut block = Block { names: labels.to_vec(), ..self.block() };
         if self.is_name(self.peek()) && self.ahead(1).is(";") && !self.starts_a_line() {
-            let name = self.next();
-            if !labels.iter().any(|label| label.text == name.text) {
-                self.report.error(name.origin, format!("the block that ends here has no label {}", name.text));
+            let Token { text, origin, .. } = self.next();
+            if labels.is_empty() {
+                block.names.push(Name { text, origin });
+            } else if !labels.iter().any(|label| label.text == text) {
+                self.report.error(origin, format!("the block that ends here has no label {text}"));
             }
         }
         block
