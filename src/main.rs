@@ -1,7 +1,5 @@
 //! The `tactus` command line.
 
-mod cli;
-
 fn main() -> std::process::ExitCode {
-    cli::main()
+    tactus::CommandLine::new().run()
 }

@@ -86,7 +86,8 @@ impl Plant {
     fn start(&self) -> Live {
         let (storage, path) =
             (Some(Storage { folder: self.0.path(), cold: true }), format!("{}/plant.toml", self.folder()));
-        Live::start_stored(&path, Ok(self.project()), storage, Devices::Real, Silent, |_, _| Ok(())).unwrap()
+        Live::start_stored(&path, Ok(self.project()), storage, Devices::Real, Default::default(), Silent, |_, _| Ok(()))
+            .unwrap()
     }
 
     fn project(&self) -> Project {

@@ -93,8 +93,15 @@ fn controller(number: usize, port: u16, heartbeat: u64, interval: &str, delays: 
     );
     plant.write("plant.toml", &settings);
     let (storage, path) = (Storage { folder: plant.0.path(), cold: true }, format!("{}/plant.toml", plant.folder()));
-    let live =
-        Live::start_stored(&path, Ok(plant.project()), Some(storage), Devices::Real, delays.clone(), |_, _| Ok(()));
+    let live = Live::start_stored(
+        &path,
+        Ok(plant.project()),
+        Some(storage),
+        Devices::Real,
+        Default::default(),
+        delays.clone(),
+        |_, _| Ok(()),
+    );
     (live.unwrap_or_else(|why| panic!("{why}")), plant)
 }
 

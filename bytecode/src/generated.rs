@@ -262,7 +262,7 @@ instructions! {
     156 Subscript false { to: Reg = Int, i: Reg = Double, low: i32 = ImmInt, len: u32 = Count }
     /// `likewise, with the bounds in registers`
     157 SubscriptIn false { to: Reg = Int, i: Reg = Double, low: Reg = Int, len: Reg = Int }
-    /// `to := a reference to the items from array(i) on`
+    /// `to := a reference to the items from array(i) on. One to NUMs may lie over INTs, bit for bit`
     160 Refer false { to: Reg = Reference, array: Arg = Span, i: Arg = Whole }
     /// `to := at(i)`
     161 GetVia false { to: Reg = Word, at: Reg = Reference, i: Arg = Whole }

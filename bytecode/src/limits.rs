@@ -20,3 +20,11 @@ pub const TEXT_BYTES: usize = 65_536;
 pub const SOURCE_BYTES: usize = 32 << 20;
 /// Bytes in one module file.
 pub const MODULE_BYTES: usize = 256 << 20;
+/// Items in the variables of all the sequences of one module.
+pub const MODULE_ITEMS: u64 = 32_000_000;
+/// Bytes in the constants of one module, with each repeat written out.
+pub const CONSTANT_BYTES: usize = 256 << 20;
+
+pub fn too_many_constants() -> String {
+    format!("the constants and initial values of this module come to over {} MiB", CONSTANT_BYTES >> 20)
+}

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Const, Kind, Layout, Op, Pc, Place, Shape, Signature, SourceFile, Span};
+use crate::{Const, Kind, Layout, Op, Pc, Place, Shape, Signature, SourceFile, Span, limits};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Module {
@@ -42,7 +42,13 @@ impl Module {
     pub(crate) fn named(&self, module: &str) -> Option<Module> {
         let mut names = self.plists.keys().chain(self.sequences.iter().map(|sequence| &sequence.name));
         names.find(|name| name.starts_with(OWN))?;
-        let (block, mut named) = (block_name(module), self.clone());
+        let (mut block, mut named) = (block_name(module), self.clone());
+        // A program with no name gives way to a subprogram that has its file's.
+        let is_taken =
+            |it: &Arc<Sequence>| it.name == block || it.code.callees.iter().any(|callee| callee.name == block);
+        if self.sequences.iter().any(|it| it.name == OWN) && self.sequences.iter().any(is_taken) {
+            block.push_str("_MAIN");
+        }
         let rename = |name: &mut String| {
             name.strip_prefix(OWN).map(|rest| block.clone() + rest).into_iter().for_each(|new| *name = new)
         };
@@ -72,6 +78,20 @@ impl Module {
             (mention, span)
         });
         Some(Module { mentions: mentions.collect(), ..named })
+    }
+
+    /// What it has too much of for a controller's memory, though each of its parts may be small enough.
+    pub fn excess(&self) -> Option<String> {
+        let shapes = self.sequences.iter().flat_map(|it| &it.code.variables).filter_map(|it| it.kind.shape());
+        let fields = self.plists.values().flat_map(|plist| &plist.fields);
+        let texts = fields.flat_map(|field| field.initial.values().flatten()).map(|run| match &run.value {
+            Const::Text(text) => text.len().saturating_mul(run.count as usize),
+            _ => 0,
+        });
+        if shapes.map(|shape| u64::from(shape.items())).sum::<u64>() > limits::MODULE_ITEMS {
+            return Some(format!("the variables of this module hold more than {} items", limits::MODULE_ITEMS));
+        }
+        (texts.fold(0, usize::saturating_add) > limits::CONSTANT_BYTES).then(limits::too_many_constants)
     }
 
     pub fn place(&self, mention: &Mention) -> Option<Place> {

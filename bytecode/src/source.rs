@@ -96,6 +96,10 @@ impl Place {
         Place::new(file, start + text.len() - text.trim_start().len()..start + text.len())
     }
 
+    pub fn range(&self) -> Range<usize> {
+        self.range.clone()
+    }
+
     pub fn text(&self) -> &str {
         &self.file.text[self.range.clone()]
     }

@@ -19,7 +19,9 @@ mod tokens;
 
 use std::sync::Arc;
 
-use tactus_bytecode::{Diagnostic, Diagnostics, SourceFile, Verified};
+use tactus_bytecode::{Diagnostic, Diagnostics, Place, SourceFile, Verified};
+
+pub use casl::outline;
 
 /// Gives the files that a source includes.
 pub trait Includes {
@@ -86,6 +88,8 @@ pub fn translate(
             Err(why) => found.push(Diagnostic::error(why).at(place).hint("split it into smaller parts")),
         }
     }
+    let top = || Place::whole_line(&module.files[0], 1);
+    found.0.extend(module.excess().map(|why| Diagnostic::error(why).at(top()).hint("make its arrays smaller")));
     found.check()?;
     let module = Verified::new(module).map_err(|why| {
         Diagnostic::error(format!("the translator made a module that does not verify: {why}"))

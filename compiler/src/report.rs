@@ -1,11 +1,11 @@
 //! Collects diagnostics, and knows how to place a token: in its file, and through the macros that moved it.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeMap, HashSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
 use tactus_bytecode::diagnostic::Severity;
-use tactus_bytecode::{Diagnostic, Diagnostics, Line, Place, SourceFile, Span};
+use tactus_bytecode::{Const, Diagnostic, Diagnostics, Line, Place, SourceFile, Span, limits};
 
 /// After this many, the rest are only counted.
 const MOST_SHOWN: usize = 1_000;
@@ -58,7 +58,8 @@ pub(crate) struct Report {
     pub macro_word: &'static str,
     pub files: Vec<Arc<SourceFile>>,
     pub expansions: Vec<Expansion>,
-    pub let_names: BTreeSet<Rc<str>>,
+    /// In CASL, each has where it was last defined.
+    pub macros: BTreeMap<Rc<str>, Origin>,
     /// Names on declarations that could not be read. Their uses are not reported as unknown.
     pub doubtful: HashSet<Rc<str>>,
     /// Part of the source is missing, so any name may be declared there.
@@ -66,6 +67,7 @@ pub(crate) struct Report {
     found: Vec<(Span, Diagnostic)>,
     errors_not_shown: usize,
     errors: usize,
+    constant_bytes: usize,
 }
 
 impl Report {
@@ -141,6 +143,26 @@ impl Report {
         self.add(origin, Diagnostic::warning(message));
     }
 
+    /// Before so many copies of a constant are made: a short source can ask for more than any memory holds.
+    pub fn allow_copies(&mut self, origin: Origin, value: &Const, copies: usize) -> Outcome<()> {
+        let each = size_of::<Const>() + if let Const::Text(text) = value { text.len() } else { 0 };
+        let before = self.constant_bytes;
+        self.constant_bytes = before.saturating_add(each.saturating_mul(copies));
+        match [before, self.constant_bytes].map(|bytes| bytes > limits::CONSTANT_BYTES) {
+            [_, false] => Ok(()),
+            [false, true] => Err(self.error_with(origin, limits::too_many_constants(), "give the values as it runs")),
+            [true, true] => Err(Reported),
+        }
+    }
+
+    /// Likewise for a value that may be a constant text.
+    pub fn allow_copy(&mut self, origin: Origin, value: &crate::ir::Expr) -> Outcome<()> {
+        match value {
+            crate::ir::Expr::Const(text @ Const::Text(_)) => self.allow_copies(origin, text, 1),
+            _ => Ok(()),
+        }
+    }
+
     pub fn doubt(&mut self, name: &Rc<str>) {
         self.doubtful.insert(Rc::clone(name));
     }
@@ -163,7 +185,7 @@ impl Report {
             return Reported;
         }
         if self.found.len() < MOST_SUGGESTIONS {
-            let known = known.map(|name| -> &str { name }).chain(self.let_names.iter().map(|name| &**name));
+            let known = known.map(|name| -> &str { name }).chain(self.macros.keys().map(|name| &**name));
             diagnostic = diagnostic.suggest(name, known);
         }
         self.add(origin, diagnostic)

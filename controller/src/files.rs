@@ -157,10 +157,23 @@ pub(crate) fn decode(bytes: &[u8]) -> String {
     }
 }
 
+/// As [`decode`], for what a person has written. A form feed at an end of a line only marks a page.
+pub fn decode_source(bytes: &[u8]) -> String {
+    match decode(bytes) {
+        text if text.contains('\x0c') => {
+            text.split('\n').map(|line| line.trim_matches('\x0c')).collect::<Vec<&str>>().join("\n")
+        }
+        text => text,
+    }
+}
+
 pub(crate) fn unreadable(path: &str, why: &str) -> Diagnostic {
     Diagnostic::error(format!("cannot read {path}: {why}"))
 }
 
 pub(crate) fn read_text(files: &dyn Files, path: &str) -> Result<Arc<SourceFile>, Box<Diagnostic>> {
-    files.read(path).map(|bytes| SourceFile::new(path, decode(&bytes))).map_err(|why| unreadable(path, &why).into())
+    files
+        .read(path)
+        .map(|bytes| SourceFile::new(path, decode_source(&bytes)))
+        .map_err(|why| unreadable(path, &why).into())
 }

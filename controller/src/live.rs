@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use crossbeam_channel::{Receiver, Select, Sender, bounded};
 use jiff::tz::TimeZone;
 use tactus_bytecode::{Diagnostic, Diagnostics};
-use tactus_hal::{Bus, DeviceState, Notice, Scanner};
+use tactus_hal::{Bus, DeviceState, Drivers, Notice, Scanner};
 use tactus_loader::Live as _;
 use tactus_vm::Machine;
 
@@ -72,13 +72,14 @@ pub(crate) fn spawn(name: &str, work: impl FnOnce() + Send + 'static) -> Result<
 /// Gives the scanner and the heartbeat's end of it, and the work for its thread.
 fn new_scanner(
     settings: &Settings,
+    drivers: Drivers,
     notices: Sender<Notice>,
 ) -> Result<((Scanner, Bus), impl FnOnce() + Send + use<>), Diagnostics> {
     let ports = settings.streams.iter().filter_map(|(&number, stream)| match stream {
         Stream::Port { serial, .. } => Some((number, serial.clone())),
         Stream::File(_) => None,
     });
-    let made = Scanner::new(ports.collect(), Arc::new(move |notice| _ = notices.try_send(notice)));
+    let made = Scanner::new(ports.collect(), drivers, Arc::new(move |notice| _ = notices.try_send(notice)));
     made.map(|(scanner, bus, work)| ((scanner, bus), work))
         .map_err(|why| format!("cannot start the scanner: {}", reason(&why)).into())
 }
@@ -90,7 +91,9 @@ impl Live {
         devices: Devices,
         terminal: impl Terminal + Send + 'static,
     ) -> Result<Live, Diagnostics> {
-        Live::start_stored(&project.path.clone(), Ok(project), None, devices, terminal, |_, _| Ok(()))
+        Live::start_stored(&project.path.clone(), Ok(project), None, devices, Drivers::default(), terminal, |_, _| {
+            Ok(())
+        })
     }
 
     /// Comes back on what is stored, or else loads the project at `path`, and reads its devices. Once `ready` has
@@ -100,6 +103,7 @@ impl Live {
         project: Result<Project, Diagnostics>,
         storage: Option<Storage<'_>>,
         devices: Devices,
+        drivers: Drivers,
         mut terminal: impl Terminal + Send + 'static,
         ready: impl FnOnce(&mut dyn Terminal, Ready<'_>) -> Result<(), Diagnostics>,
     ) -> Result<Live, Diagnostics> {
@@ -119,7 +123,7 @@ impl Live {
             warm.as_ref().map_or_else(|| cold().map(|project| &project.settings), |warm| Ok(warm.settings()))?;
         let services = Services::prepare(settings, devices, &mut terminal)?;
         let (field, scan) =
-            (devices == Devices::Real).then(|| new_scanner(settings, tell.clone())).transpose()?.unzip();
+            (devices == Devices::Real).then(|| new_scanner(settings, drivers, tell.clone())).transpose()?.unzip();
         let around = Surroundings { path: path.to_owned(), outputs: sender, zone: Some(zone.clone()), field, store };
         let mut controller = match warm {
             Some(warm) => warm.start(around, &project),

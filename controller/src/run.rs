@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use tactus_bytecode::{Diagnostic, Diagnostics};
+use tactus_hal::Drivers;
 use tokio::signal::unix::{SignalKind, signal};
 
 use crate::files::reason;
@@ -61,11 +62,17 @@ fn listen(address: Option<&str>, with_tls: bool) -> Result<TcpListener, Diagnost
 
 /// `typed` is the project's path, and `state` its state folder if one is named. Says whether all went well; if not, it has
 /// said why.
-pub fn run(typed: &str, state: Option<PathBuf>, options: &RunOptions, json: bool) -> bool {
-    control(typed, state, options, Log::new(json)).map_err(|why| Log::new(json).failure(&why)).is_ok()
+pub fn run(typed: &str, state: Option<PathBuf>, options: &RunOptions, drivers: Drivers, json: bool) -> bool {
+    control(typed, state, options, drivers, Log::new(json)).map_err(|why| Log::new(json).failure(&why)).is_ok()
 }
 
-fn control(typed: &str, state: Option<PathBuf>, options: &RunOptions, log: Log) -> Result<(), Diagnostics> {
+fn control(
+    typed: &str,
+    state: Option<PathBuf>,
+    options: &RunOptions,
+    drivers: Drivers,
+    log: Log,
+) -> Result<(), Diagnostics> {
     let is_collected = log.is_json();
     let (path, project) = (Project::locate(typed)?, Project::open(typed));
     let devices = if options.simulate { Devices::Simulated } else { Devices::Real };
@@ -99,7 +106,7 @@ fn control(typed: &str, state: Option<PathBuf>, options: &RunOptions, log: Log) 
 
     let (mut token, folder) = (String::new(), state.folder.clone());
     let storage = Storage { folder: &folder, cold: options.cold };
-    let mut live = Live::start_stored(&path, project, Some(storage), devices, log, |terminal, Ready(it)| {
+    let mut live = Live::start_stored(&path, project, Some(storage), devices, drivers, log, |terminal, Ready(it)| {
         it.access.links_lead_to(&url);
         // Others may read the system's journal, or whatever collects the site's logs.
         let is_service = std::env::var_os("JOURNAL_STREAM").is_some() && !std::io::stderr().is_terminal();

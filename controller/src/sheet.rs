@@ -140,17 +140,24 @@ impl Cell {
         }
     }
 
-    /// The text, without the mark that [`inert`] may have put on it.
-    pub fn plain_text(&self) -> &str {
-        self.text.strip_prefix('\'').filter(|rest| needs_mark(rest)).unwrap_or(&self.text)
+    /// The text, without the marks that [`inert`] may have put in it.
+    pub fn plain_text(&self) -> String {
+        pieces(&self.text)
+            .map(|piece| piece.strip_prefix('\'').filter(|rest| needs_mark(rest)).unwrap_or(piece))
+            .collect()
     }
 }
 
+/// A spreadsheet that expects another separator may make a cell of each.
+fn pieces(text: &str) -> impl Iterator<Item = &str> {
+    text.split_inclusive([';', '\t', '\n', '\r'])
+}
+
 fn needs_mark(text: &str) -> bool {
-    text.trim_start_matches('\'').starts_with(FORMULA_STARTS)
+    text.trim_start_matches(['\'', '"']).starts_with(FORMULA_STARTS)
 }
 
 /// Text for a cell, such that no spreadsheet runs it.
 pub(crate) fn inert(text: &str) -> String {
-    if needs_mark(text) { format!("'{text}") } else { text.to_owned() }
+    pieces(text).flat_map(|piece| [if needs_mark(piece) { "'" } else { "" }, piece]).collect()
 }

@@ -26,6 +26,8 @@ use crate::time::wall_clock;
 
 /// How long a plant in which no job can run is watched for a CHECK to fire, if it never comes to rest.
 const LONGEST_WATCH: Millis = Millis(24 * 3_600_000);
+/// The terminal hears how far it has got after each.
+const BEATS_IN_A_STRIDE: u64 = 16;
 
 pub struct Sim<T> {
     pub(crate) controller: Controller,
@@ -162,6 +164,10 @@ impl<T: Terminal> Sim<T> {
             while !stop(core) {
                 core.beat_after(period);
                 self.waveform.iter_mut().for_each(|waveform| waveform.sample(&core.machine));
+                if core.machine.beats().is_multiple_of(BEATS_IN_A_STRIDE) {
+                    let elapsed = std::time::Duration::from_millis(core.machine.now().elapsed.0 as u64);
+                    self.terminal.progress(core.machine.beats(), elapsed);
+                }
                 if core.needs_attention() {
                     return false;
                 }

@@ -25,6 +25,9 @@ pub trait Terminal {
     fn flush(&mut self) -> Result<()> {
         Ok(())
     }
+
+    /// Now and then in a simulation: the beats and the plant's time so far.
+    fn progress(&mut self, _beats: u64, _elapsed: std::time::Duration) {}
 }
 
 /// What places an ANSI terminal's cursor.

@@ -12,7 +12,7 @@ mod wiring;
 use tactus_vm::Millis;
 use tactus_vm::plant::Plant;
 
-pub use modbus::{Board, Bus, DeviceState, DeviceStatus, Exchange, Scanner};
+pub use modbus::{Access, Board, Bus, DeviceState, DeviceStatus, Drivers, Exchange, Scanner};
 pub use native::{Convention, Native, Natives};
 pub use peers::{Peer, Peers, uptime};
 pub use simulation::{Injected, Model, Models, SavedSimulation, Simulation, Source};

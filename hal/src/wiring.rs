@@ -20,13 +20,15 @@ pub enum Line {
     Serial(Serial),
     /// As `host:port`.
     Tcp(String),
+    /// A driver in the program itself, by the name of its device.
+    Custom(String),
 }
 
 impl Line {
     /// Devices whose lines have one name take turns.
     pub fn name(&self) -> &str {
         match self {
-            Line::Serial(Serial { port: name, .. }) | Line::Tcp(name) => name,
+            Line::Serial(Serial { port: name, .. }) | Line::Tcp(name) | Line::Custom(name) => name,
         }
     }
 }

@@ -71,8 +71,7 @@ impl<L: Live> Planner<'_, L> {
             for (field, by) in shared.fields.iter().flat_map(|field| field.by.iter().map(move |by| (field, by))) {
                 let Some(place) = by.field.layout.association.place else { continue };
                 let &mut (other, module) = first_at.entry(place).or_insert((field, by.module));
-                let is_apart = !other.by.iter().any(|a| field.by.iter().any(|b| a.module == b.module));
-                if is_apart && [module, by.module].iter().any(|it| self.request.modules.contains(*it)) {
+                if other.name != field.name && [module, by.module].iter().any(|it| self.request.modules.contains(*it)) {
                     self.plan.warnings.push(format!(
                         "{plist}.{} of {module} and {plist}.{} of {} are two variables: modules share COMMON by name, not by position",
                         other.name, field.name, by.module

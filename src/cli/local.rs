@@ -8,6 +8,7 @@ use tactus_bytecode::{Diagnostics, Verified, listing};
 use tactus_controller::{Disk, Optimise, Project, Reply, Sim, Standard, Terminal, read_module, reason};
 
 use super::Outcome;
+use super::progress::WithProgress;
 
 #[derive(Clone, Copy, clap::Args)]
 pub struct Translation {
@@ -42,7 +43,7 @@ pub fn sim(
     files: Option<PathBuf>,
 ) -> Outcome {
     let mut sim =
-        Project::open(path).and_then(|project| Sim::new(&project, clock, Standard::default())).map_err(shown)?;
+        Project::open(path).and_then(|project| Sim::new(&project, clock, WithProgress::until(beats))).map_err(shown)?;
     files.into_iter().for_each(|folder| sim.keep_files_in(folder));
     let failed = |path: &Path, why: &str| shown(format!("cannot write {}: {why}", path.display()).into());
     let create =

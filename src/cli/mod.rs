@@ -1,25 +1,28 @@
 //! The grammar of the command line. Exit status: 0 done, 1 refused or failed, 2 wrong usage.
 
 mod completion;
+mod help;
 mod local;
 mod news;
 mod passwords;
+mod progress;
 mod prompt;
 mod remote;
+mod template;
 
 use std::ffi::OsString;
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Args, CommandFactory, Parser, Subcommand};
+use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 use jiff::civil::DateTime;
 use tactus_bytecode::diagnostic::printable;
 use tactus_controller::{Command, RunOptions};
 
 /// A plant controller that is changed while it runs
 #[derive(Parser)]
-#[command(version)]
+#[command(name = "tactus", version)]
 struct Cli {
     #[command(subcommand)]
     action: Action,
@@ -64,6 +67,12 @@ impl Connection {
 
 #[derive(Subcommand)]
 enum Action {
+    /// Write a small plant to start from
+    New {
+        /// A folder that is empty, or is not there yet
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+    },
     /// Control a plant, on the wall clock
     Run {
         /// A folder with a plant.toml, or one source file
@@ -108,6 +117,14 @@ enum Action {
         #[command(flatten)]
         translation: local::Translation,
     },
+    /// Serve an editor with the Language Server Protocol
+    Lsp {
+        /// It always uses standard input and output; some editors say so
+        #[arg(long)]
+        stdio: bool,
+    },
+    /// Print a script with which a shell completes commands and options
+    Completions { shell: clap_complete::Shell },
     /// Type operator's commands at a prompt, and see messages and questions as they arrive
     Console,
     /// Log in, and print a token for TACTUS_TOKEN. The password is asked for, or is a line of standard input
@@ -147,7 +164,7 @@ fn check_usage(Cli { action, connection, json }: &Cli) {
         ("--token", connection.token.is_some() && (!remote || matches!(action, Action::Login { .. }))),
         ("--ca", connection.ca.is_some() && !remote),
         ("--state", connection.state.is_some() && !remote && !runs),
-        ("--json", *json && matches!(action, Action::Sim { .. })),
+        ("--json", *json && matches!(action, Action::Sim { .. } | Action::Lsp { .. } | Action::Completions { .. })),
     ];
     if let Some((option, _)) = unused.into_iter().find(|(_, unused)| *unused) {
         Cli::command()
@@ -159,12 +176,19 @@ fn check_usage(Cli { action, connection, json }: &Cli) {
     }
 }
 
-pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+fn completions(shell: clap_complete::Shell) -> Outcome {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "tactus", &mut script);
+    Ok(Some(tactus_controller::Reply::new(String::from_utf8_lossy(&script), serde_json::Value::Null)))
+}
+
+pub fn main(drivers: tactus_hal::Drivers) -> ExitCode {
+    let cli =
+        Cli::from_arg_matches(&help::with_examples(Cli::command()).get_matches()).unwrap_or_else(|why| why.exit());
     check_usage(&cli);
     let outcome = match cli.action {
         Action::Run { path, options } => {
-            return status(tactus_controller::run(&path, cli.connection.state(), &options, cli.json));
+            return status(tactus_controller::run(&path, cli.connection.state(), &options, drivers, cli.json));
         }
         Action::Sim { path, script, beats, clock, vcd, files } => {
             local::sim(&path, script.as_deref(), beats, clock, vcd, files)
@@ -172,6 +196,9 @@ pub fn main() -> ExitCode {
         Action::Build { file, output, translation } => local::build(&file, output, translation),
         Action::Check { path } => local::check(&path),
         Action::Dis { file, translation } => local::dis(&file, translation),
+        Action::New { folder } => template::write(&folder),
+        Action::Lsp { .. } => tactus_editor::serve().map(|()| None).map_err(|why| format!("error: {why}")),
+        Action::Completions { shell } => completions(shell),
         Action::Console => prompt::run(&cli.connection, cli.json),
         Action::Login { user } => remote::login(&cli.connection, &user),
         Action::Operator(command) => remote::command(&cli.connection, &command, cli.json),

@@ -57,25 +57,6 @@ fn beats_ends_a_run_and_bounds_a_scenario() {
 }
 
 #[test]
-fn files_mean_the_same_however_they_were_saved() {
-    let utf16 = |text: &str| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let ways: [fn(&str) -> Vec<u8>; 5] = [
-        |text| format!("\u{feff}{text}").into(),
-        |text| format!("{}\x1a", text.replace('\n', "\r\n")).into(),
-        |text| text.trim_end().replace("  ", "\t").into(),
-        |text| text.chars().map(|c| c as u8).collect(),
-        utf16,
-    ];
-    for save in ways {
-        let folder = Folder::with(&[]);
-        for (name, text) in [("main.casl", HELLO), ("plant.toml", PLANT), ("script", "beat\nexpect XV1.VAL = 1\n")] {
-            folder.write(name, save(text));
-        }
-        assert_eq!(folder.run(&["sim", ".", "--script", "script"]).ok(), "Grün\n");
-    }
-}
-
-#[test]
 fn procedures_in_a_c_library() {
     let library = r#"
         #include "tactus.h"
@@ -98,30 +79,6 @@ fn procedures_in_a_c_library() {
     assert_has(&ran.refused(), "main.casl:11: procedure 3: it failed with status 7");
     folder.write("p/plant.toml", plant.replace("'split'", "'spilt'"));
     assert_has(&folder.run(&["check", "p"]).refused(), "spilt");
-}
-
-#[test]
-fn exported_data_is_inert_and_imports_as_it_was() {
-    let source = "PLISTDEF\nPLIST P = MESS(3) M, NUM R, BITS B\nDATA\nP(1) = \"=1+1\", \"'@x\", \"a,#34,10#b\", -0.1, HEX FFFFFFFF\nSEQUENCE MAIN\nENDSEQ\n";
-    let folder = Folder::with(&[("main.casl", source)]);
-    let mut plant = tactus::Simulation::open(folder.path("main.casl")).unwrap();
-    let csv = plant.command("data export P").unwrap().text().to_owned();
-    assert_eq!(csv, "instance,M(1),M(2),M(3),R,B\n1,'=1+1,''@x,\"a,\"\"\nb\",-0.1,4294967295\n");
-    folder.write("p.csv", csv);
-    assert_has(
-        &plant.command(&format!("data import P {}", folder.path("p.csv").display())).unwrap().json(),
-        "unchanged",
-    );
-}
-
-#[test]
-fn a_program_can_embed_a_plant() {
-    let folder = Folder::with(&[("main.casl", "SEQUENCE MAIN\nTEXT \"hello\"\nWRITE 1 \"there\"\nENDSEQ\n")]);
-    let mut plant = tactus::Simulation::open(folder.path("main.casl")).unwrap();
-    plant.run(2).unwrap();
-    assert_eq!((plant.take_text(), plant.take_text()), ("hello".to_owned(), String::new()));
-    assert_eq!(plant.take_messages(), ["2000-01-01 00:00:00.000  write 1  job 1: there"]);
-    assert_eq!(plant.command("hold 1").unwrap_err().to_string(), "error: job 1 is FREE");
 }
 
 #[test]

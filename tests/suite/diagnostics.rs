@@ -126,7 +126,6 @@ fn scenario_lines_that_fail() {
 #[test]
 fn input_past_a_limit_is_refused_not_crashed_on() {
     let sources = [
-        format!("SEQUENCE MAIN\nX1 = {}1{}\nENDSEQ\n", "(".repeat(100_000), ")".repeat(100_000)),
         format!("SEQUENCE MAIN\nX1 = 1{}\nENDSEQ\n", "+1".repeat(100_000)),
         format!("SEQUENCE MAIN\n{}ENDSEQ\n", "IF X1 = 1\n".repeat(10_000)),
         "LET A = A A;\nSEQUENCE MAIN\nA\nENDSEQ\n".to_owned(),

@@ -25,7 +25,7 @@ impl Meter for () {}
 impl Machine {
     pub fn beat(&mut self, now: Now, foreign: &mut dyn Foreign, meter: &mut impl Meter) {
         let (interval, put_back) = (now.elapsed - self.now.elapsed, now.local < self.now.local);
-        (self.beats, self.now) = (self.beats + 1, now);
+        (self.beats, self.now, self.scratch.outbox_before) = (self.beats + 1, now, self.outbox.size());
         self.plant.latch(now, interval, &mut self.outbox);
         if self.plant.is_paused() {
             self.sat_out = now.elapsed;

@@ -57,6 +57,10 @@ impl Column {
         stride > 0 && (self.ty, self.stride, (self.words.len(), self.texts.len())) == (ty, stride, lengths)
     }
 
+    pub(crate) fn text_bytes(&self) -> usize {
+        crate::memory::bytes_of(&self.texts)
+    }
+
     pub(crate) fn copy_if_written(&mut self) -> Option<Column> {
         (!std::mem::replace(&mut self.saved, true)).then(|| self.clone())
     }

@@ -20,6 +20,7 @@ mod jobs;
 mod library;
 mod machine;
 mod marks;
+mod memory;
 mod moves;
 pub mod net;
 mod outbox;

@@ -53,7 +53,7 @@ pub struct Machine {
     pub(crate) scratch: Scratch,
 }
 
-/// Empty between uses, and kept so that a beat need not allocate them.
+/// What is not saved. The lists are empty between uses, and kept so that a beat need not allocate them.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Scratch {
     pub jobs: Vec<JobNo>,
@@ -62,6 +62,9 @@ pub(crate) struct Scratch {
     pub values: Vec<Value>,
     pub text: String,
     pub desk: crate::run::transfers::Desk,
+    pub growth: crate::memory::Growth,
+    /// How large the outbox was when the beat began.
+    pub outbox_before: usize,
 }
 
 impl Machine {

@@ -189,17 +189,14 @@ impl Value {
         value.ok_or_else(|| format!("`{typed}` is not {wanted}"))
     }
 
-    /// As a variable with this layout can hold it. A text that is too short is filled up.
+    /// As a variable with this layout can hold it.
     pub fn within(self, layout: &Layout) -> Result<Value, String> {
         let Some([least, most]) = layout.range else { return Ok(self) };
         let whole = match &self {
             Value::Text(text) if text.chars().count() as i64 > most => {
                 return Err(format!("it holds at most {most} characters"));
             }
-            Value::Text(text) => {
-                let width = least.clamp(0, limits::TEXT_BYTES as i64 / 2) as usize;
-                return Ok(Value::Text(format!("{:width$}", &**text).as_str().into()));
-            }
+            Value::Text(_) => least,
             &Value::Int(whole) => whole.into(),
             &Value::Long(whole) => whole,
             other => other.number().map_or(least, |number| number.floor() as i64),

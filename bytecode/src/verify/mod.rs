@@ -97,6 +97,7 @@ fn check_module(module: &Module) -> Checked {
         items = items.saturating_add(each.saturating_mul(plist.instances.len() as u64));
     }
     require(items <= limits::DATA_ITEMS, "its PLISTs hold too many items")?;
+    module.excess().map_or(Ok(()), Err)?;
     let declared = module.plists.iter().flat_map(|(name, plist)| {
         plist.fields.iter().map(move |field| (name.as_str(), field.name.as_str(), field.shape))
     });

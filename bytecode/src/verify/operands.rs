@@ -20,7 +20,9 @@ pub(super) fn check(code: &Code, pc: usize, op: &Op) -> Checked {
         Op::Refer { to, array, .. } | Op::Share { to, port: array, .. } => {
             // A parameter is carried over to a new version, where the call's own variables lie elsewhere.
             require(u32::from(to.0) >= code.parameters, "it changes a parameter that is a reference")?;
-            require(check.referred == Some(check.span(*array)?), "its types differ")
+            let types = (check.referred, check.span(*array)?);
+            let is_overlaid = types == (Some(Type::Num), Type::Int) && matches!(op, Op::Refer { .. });
+            require(types.0 == Some(types.1) || is_overlaid, "its types differ")
         }
         Op::Import { to, .. } => {
             require(u32::from(to.0) >= code.parameters, "it changes a parameter that is a reference")

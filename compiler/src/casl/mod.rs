@@ -5,6 +5,7 @@
 mod ast;
 mod lexer;
 mod lower;
+pub mod outline;
 mod parse;
 mod preprocess;
 mod token;

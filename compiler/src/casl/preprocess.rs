@@ -13,7 +13,7 @@ use crate::report::{Expansion, Outcome, Report, Reported};
 
 const INCLUDE_DEPTH: usize = 64;
 const LET_DEPTH: usize = 200;
-/// Tokens that LETs may produce, in all.
+/// Tokens that LETs may produce, in all. A text counts as one for each 32 bytes.
 const LET_TOKENS: usize = 4_000_000;
 
 struct Macro {
@@ -154,7 +154,7 @@ impl Preprocessor<'_> {
             let warning = Diagnostic::warning(format!("LET {name} is given a new meaning from here on"));
             self.report.add(defined_at, warning.also(self.report.place(old.defined_at), "the old one is here"));
         }
-        self.report.let_names.insert(Rc::clone(&name));
+        self.report.macros.insert(Rc::clone(&name), defined_at);
         self.macros.insert(name, Rc::new(new));
         Ok(())
     }
@@ -268,11 +268,16 @@ impl Preprocessor<'_> {
             if let Some(made) = made.get_mut(first) {
                 made.spaced = if first == 0 { token.spaced } else { part.spaced };
             }
-            if self.tokens_made + made.len() > LET_TOKENS {
+            let weight = |token: &Token| match &token.kind {
+                Tok::Characters(text) | Tok::Title(text) | Tok::Tag(text) | Tok::Name(text) => 1 + text.len() / 32,
+                _ => 1,
+            };
+            self.tokens_made += made[first..].iter().map(weight).sum::<usize>();
+            if self.tokens_made > LET_TOKENS {
                 return Err(self.give_up(used_at));
             }
         }
-        self.tokens_made += made.len().max(1);
+        self.tokens_made += usize::from(made.is_empty());
         self.pending.extend(made.into_iter().rev());
         Ok(())
     }

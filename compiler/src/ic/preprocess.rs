@@ -72,7 +72,7 @@ pub(super) fn preprocess(source: Arc<SourceFile>, includes: &mut dyn Includes, r
         bytes_read: 0,
     };
     own.file(0);
-    own.report.let_names.extend(own.macros.defined.into_keys());
+    own.report.macros.extend(own.macros.defined.into_keys().map(|name| (name, Origin::default())));
     own.out.push(Token::new(Tok::End, "", Origin { span: Span { file: 0, start: end, end }, via: None }));
     own.out
 }

@@ -78,7 +78,7 @@ impl Controller {
         let scanned = self.scanner.iter().flat_map(|scanner| scanner.devices()).map(|(device, status)| Contact {
             line: device.line.name().to_owned(),
             name: device.name,
-            unit: Some(device.unit),
+            unit: Some(device.unit).filter(|_| !matches!(device.line, tactus_hal::Line::Custom(_))),
             status,
         });
         scanned.chain(self.contacts.lock().clone()).collect()

@@ -29,7 +29,7 @@ fn column<'a>(table: &'a Table, heading: &Cell) -> Result<(&'a FieldEntry, u32),
 
 fn value(cell: &Cell, ty: Type, names: &Names) -> Result<Value, String> {
     let text = match ty {
-        Type::Text | Type::Tag => cell.plain_text().to_owned(),
+        Type::Text | Type::Tag => cell.plain_text(),
         _ => cell.number_text()?,
     };
     // A spreadsheet may show a whole number with decimals.

@@ -1,5 +1,6 @@
 //! A project: the plant file and all that it names, read and translated.
 
+mod draft;
 mod exposed;
 mod modules;
 mod mqtt;
@@ -21,6 +22,7 @@ use tactus_compiler::Optimise;
 use tactus_hal::{Device, Model, Wired};
 use tactus_loader::Site;
 
+pub use draft::{Draft, Unsaved};
 pub(crate) use exposed::{Exposed, MOST_PUBLISHED};
 pub use modules::{NamedModule, read_module};
 pub(crate) use mqtt::{Broker, Published};
@@ -70,6 +72,8 @@ pub struct Project {
     pub(crate) texts: Vec<Arc<SourceFile>>,
     pub(crate) settings: Settings,
     pub(crate) site: Site,
+    /// Where each of its tags is declared.
+    pub(crate) tag_places: Vec<Place>,
     pub(crate) field: Field,
     pub modules: Vec<NamedModule>,
     /// The arguments of each `start`.
@@ -211,7 +215,7 @@ impl Project {
         let tags = tags::read(entries, &mut devices, keys.found);
         self.read_exposed(keys, &mut devices, &absolute);
         let (field, others) = (&mut self.field, &mut self.site.other_settings);
-        for tags::Tag { definition, model, wired, .. } in tags {
+        for tags::Tag { definition, place, model, wired, .. } in tags {
             let name = &definition.spec.name;
             if let Some(model) = model.map(|model| model.map(|(tag, _)| Some(tag.clone()))) {
                 others.insert(format!("the simulation of {name}"), format!("{model:?}"));
@@ -222,6 +226,7 @@ impl Project {
                 field.wired.push((name.clone(), wired));
             }
             self.site.tags.push(definition);
+            self.tag_places.push(place);
         }
         field.devices = devices.all.into_values().flatten().collect();
         others

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use tactus_bytecode::{Diagnostic, Diagnostics, SourceFile, Verified};
 use tactus_compiler::{Includes, Language, Optimise, Translation, translate};
 
-use crate::files::{Files, decode, folder_of, has_extension, join, unreadable};
+use crate::files::{Files, decode_source, folder_of, has_extension, join, unreadable};
 
 #[derive(Clone, Debug)]
 pub struct NamedModule {
@@ -14,12 +14,12 @@ pub struct NamedModule {
     pub module: Verified,
 }
 
-struct Beside<'a>(&'a dyn Files);
+pub(super) struct Beside<'a>(pub &'a dyn Files);
 
 impl Includes for Beside<'_> {
     fn include(&mut self, from: &SourceFile, name: &str) -> Result<Arc<SourceFile>, String> {
         let path = join(folder_of(&from.name), name);
-        self.0.read(&path).map(|bytes| SourceFile::new(path, decode(&bytes)))
+        self.0.read(&path).map(|bytes| SourceFile::new(path, decode_source(&bytes)))
     }
 }
 
@@ -33,7 +33,7 @@ pub fn read_module(
     let bytes = files.read(path).map_err(|why| unreadable(path, &why))?;
     let module = match Language::of(path) {
         Some(language) => {
-            let source = SourceFile::new(path, decode(&bytes));
+            let source = SourceFile::new(path, decode_source(&bytes));
             let Translation { module, warnings } = translate(language, source, &mut Beside(files), optimise)?;
             found.append(warnings);
             module

@@ -22,6 +22,8 @@ pub(crate) struct Register {
     pub point: Point,
     /// One bit has none.
     pub coding: Option<Coding>,
+    /// What may be written.
+    pub range: Option<[f32; 2]>,
     pub name: String,
     pub place: Place,
     pub writable: bool,
@@ -52,18 +54,19 @@ fn register(mut keys: Keys<'_>) -> Option<Register> {
     let at = keys
         .require("at", "this register", |node| Ok((wiring::point(node, None, writable == Some(true))?, node.clone())));
     let is_bit = at.as_ref().is_some_and(|(point, _)| point.span.area.has_bits() || point.bit.is_some());
-    let coding = (!is_bit).then(|| {
-        let range =
-            if keys.has("raw") { keys.require("range", "this register, with its `raw`,", Node::span) } else { None };
-        wiring::coding(range.or(Some([0.0, 1.0])), &mut keys)
-    });
+    let range = match (is_bit, keys.has("raw"), writable) {
+        (false, true, _) => keys.require("range", "this register, with its `raw`,", Node::span),
+        (false, false, Some(true)) => keys.get("range", Node::span),
+        _ => None,
+    };
+    let coding = (!is_bit).then(|| wiring::coding(range.or(Some([0.0, 1.0])), &mut keys));
     let point = at.and_then(|(_, node)| {
         let read = wiring::bit_or_registers(&node, coding.map(|coding| Format::registers(coding.format)), false);
         super::node::noted(read, keys.found)
     });
     keys.finish(if is_bit { "a bit" } else { "this register" });
     let (name, place) = name?;
-    Some(Register { point: point?, coding, name, place, writable: writable.unwrap_or(false) })
+    Some(Register { point: point?, coding, range, name, place, writable: writable.unwrap_or(false) })
 }
 
 /// They are in order.

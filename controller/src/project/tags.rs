@@ -21,6 +21,7 @@ type Named = (String, Place);
 
 pub(super) struct Tag {
     pub definition: TagDefinition,
+    pub place: Place,
     pub model: Option<Model<Named>>,
     pub wired: Option<tactus_hal::Wired>,
     links: [Option<Named>; 3],
@@ -113,10 +114,11 @@ fn read_tag(name: String, mut keys: Keys<'_>, devices: &mut Devices) -> Option<T
         control.auto = keys.get("auto", Node::flag).unwrap_or(false);
     }
     let wired = (kind != TagKind::Loop).then(|| devices.wire(&mut spec, &mut keys)).flatten();
+    let place = keys.place.clone();
     let device = if spec.wiring == Wiring::NoDevice && kind != TagKind::Loop { " with no device" } else { "" };
     keys.finish(&format!("{} {kind} tag{device}", if kind == TagKind::Analog { "an" } else { "a" }));
     let names = links.each_ref().map(|link| link.as_ref().map(|(name, _)| name.clone()));
-    Some(Tag { definition: TagDefinition { spec, links: names }, model, wired, links })
+    Some(Tag { definition: TagDefinition { spec, links: names }, place, model, wired, links })
 }
 
 fn limits(node: &Node) -> Read<[f32; 2]> {

@@ -87,19 +87,23 @@ impl Devices {
 
     fn device(&mut self, name: String, mut keys: Keys<'_>, absolute: &dyn Fn(&str) -> String) -> Option<Device> {
         let whose = format!("the device {name}");
-        let drivers = [("modbus-rtu", Some(true)), ("modbus-tcp", Some(false)), ("mqtt", None)];
-        let Some(is_serial) = keys.require("driver", &whose, |node| node.choice(&drivers))? else {
-            self.others.read(name, keys);
-            return None;
-        };
-        let line = match is_serial {
-            true => self.serial(&mut keys, &whose, true, absolute).map(Line::Serial),
-            false => keys.require("address", &whose, address).map(|(address, place)| {
+        let drivers = ["modbus-rtu", "modbus-tcp", "mqtt", "custom"].map(|name| (name, name));
+        let driver = keys.require("driver", &whose, |node| node.choice(&drivers))?;
+        let line = match driver {
+            "modbus-rtu" => self.serial(&mut keys, &whose, true, absolute).map(Line::Serial),
+            "modbus-tcp" => keys.require("address", &whose, address).map(|(address, place)| {
                 self.outside.push((Outside::Address(address.clone()), place));
                 Line::Tcp(address)
             }),
+            "custom" => Some(Line::Custom(name.clone())),
+            _ => {
+                self.others.read(name, keys);
+                return None;
+            }
         };
-        let unit = keys.get("unit", |node| node.whole(if is_serial { 1..=247 } else { 0..=255 })).unwrap_or(1) as u8;
+        let is_serial = driver == "modbus-rtu";
+        let units = |node: &Node| node.whole(if is_serial { 1..=247 } else { 0..=255 });
+        let unit = (driver != "custom").then(|| keys.get("unit", units)).flatten().unwrap_or(1) as u8;
         let scan = keys.get("scan", |node| time(node, 0)).unwrap_or(Duration::from_millis(100));
         let timeout = keys.get("timeout", |node| time(node, 1)).unwrap_or(Duration::from_millis(if is_serial {
             500
@@ -116,7 +120,7 @@ impl Devices {
         if let (Some(device), Some((point, place))) = (&device, watchdog) {
             self.claim(device, point, &format!("the watchdog of {}", device.name), place, keys.found);
         }
-        keys.finish(if is_serial { "a modbus-rtu device" } else { "a modbus-tcp device" });
+        keys.finish(&format!("a {driver} device"));
         device
     }
 

@@ -116,7 +116,7 @@ impl Line {
 
     async fn exchange(&mut self, at: usize, task: Task, request: &Request<'static>) {
         let (began, clock) = (Instant::now(), SystemTime::now());
-        let outcome = self.wire.exchange(self.units[at].device(), request).await;
+        let outcome = self.wire.exchange(self.units[at].device(), request, &self.shared.drivers).await;
         let error = match &outcome {
             Ok(answer) => answer.as_ref().err().map(|&code| exception_name(code)),
             Err(failure) => Some(failure.why.clone()),

@@ -3,6 +3,7 @@
 //! It outlives every load. A new plant file gives it a new [`Board`], and the lines that stay are kept open.
 
 mod board;
+mod custom;
 mod image;
 mod line;
 mod outputs;
@@ -20,6 +21,7 @@ use parking_lot::Mutex;
 use tokio::sync::{mpsc, oneshot};
 
 pub use board::{Board, Bus};
+pub use custom::{Access, Drivers};
 use line::Message;
 pub use status::{DeviceState, DeviceStatus, Exchange};
 
@@ -31,6 +33,7 @@ const TEXTS_QUEUED: usize = 4_096;
 struct Shared {
     beats: Arc<AtomicU64>,
     statuses: Mutex<BTreeMap<String, (Device, DeviceStatus)>>,
+    drivers: Drivers,
     tell: Tell,
 }
 
@@ -48,7 +51,11 @@ pub struct Scanner {
 impl Scanner {
     /// Gives the scanner, with no devices yet; the heartbeat's end of it; and the work for its thread, which
     /// ends when it is stopped or dropped.
-    pub fn new(streams: Vec<(i32, Serial)>, tell: Tell) -> io::Result<(Scanner, Bus, impl FnOnce() + Send + 'static)> {
+    pub fn new(
+        streams: Vec<(i32, Serial)>,
+        drivers: Drivers,
+        tell: Tell,
+    ) -> io::Result<(Scanner, Bus, impl FnOnce() + Send + 'static)> {
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
         let (bell, ear) = UnixDatagram::pair()?;
         bell.set_nonblocking(true).and(ear.set_nonblocking(true))?;
@@ -60,8 +67,10 @@ impl Scanner {
             senders.insert(number, sender);
             printers.push(runtime.spawn(crate::serial::run_stream(number, serial, texts, Arc::clone(&tell))));
         }
-        let (shared, (orders, inbox)) =
-            (Arc::new(Shared { beats: Arc::default(), statuses: Mutex::default(), tell }), mpsc::unbounded_channel());
+        let (shared, (orders, inbox)) = (
+            Arc::new(Shared { beats: Arc::default(), statuses: Mutex::default(), drivers, tell }),
+            mpsc::unbounded_channel(),
+        );
         let board = Board::new(Vec::new(), std::iter::empty(), &[], &Default::default());
         let bus =
             Bus { board: Arc::clone(&board), beats: Arc::clone(&shared.beats), bell: Arc::new(bell), withheld: false };

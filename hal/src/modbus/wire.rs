@@ -15,7 +15,7 @@ use tokio_modbus::slave::SlaveContext;
 use tokio_modbus::{ExceptionCode, Request, Response, Slave};
 use tokio_serial::SerialStream;
 
-use crate::{Device, Line, Serial};
+use crate::{Device, Drivers, Line, Serial};
 
 /// The silence between frames above 19,200 baud.
 const LEAST_SILENCE: Duration = Duration::from_micros(1_750);
@@ -170,6 +170,7 @@ impl Wire {
     async fn connect(&mut self, device: &Device) -> Result<Open, String> {
         match &device.line {
             Line::Serial(serial) => Ok(Open::Port(Arc::new(Mutex::new(serial.open().await?)))),
+            Line::Custom(_) => unreachable!("a driver in the program needs no connection"),
             Line::Tcp(address) => {
                 let stream = timeout(device.timeout, TcpStream::connect(address))
                     .await
@@ -204,8 +205,16 @@ impl Wire {
         Ok(())
     }
 
-    pub async fn exchange(&mut self, device: &Device, request: &Request<'static>) -> Result<Answer, Failure> {
+    pub async fn exchange(
+        &mut self,
+        device: &Device,
+        request: &Request<'static>,
+        drivers: &Drivers,
+    ) -> Result<Answer, Failure> {
         self.forget_bytes(false);
+        if let Line::Custom(name) = &device.line {
+            return drivers.call(name, request, device.timeout).await.map(Ok).map_err(failure);
+        }
         let mut open = match self.open.take().filter(|(line, _)| *line == device.line) {
             Some(open) => open,
             None => (device.line.clone(), self.connect(device).await.map_err(lost)?),
@@ -216,7 +225,7 @@ impl Wire {
                 connection.set_slave(Slave(device.unit));
                 self.call(connection, device, request, device.timeout).await
             }
-            (Line::Tcp(_), Open::Port(_)) => unreachable!("a port is opened for a serial line"),
+            (_, Open::Port(_)) => unreachable!("a port is opened for a serial line"),
         };
         // A new connection is the sure way to be rid of a reply that comes late.
         let keep =

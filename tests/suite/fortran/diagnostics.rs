@@ -70,3 +70,13 @@ fn sources_that_are_too_much_or_do_not_nest() {
         assert_has(&refusal(&cards(source)), said);
     }
 }
+
+#[test]
+fn modules_that_have_common_in_another_order_are_warned_of() {
+    let folder = Folder::with(&[
+        ("plant.toml", "modules = ['a.f', 'b.f']"),
+        ("a.f", "      COMMON /C/ X, Y\n      CALL B\n      END\n"),
+        ("b.f", "      SUBROUTINE B\n      COMMON /C/ Y, X\n      END\n"),
+    ]);
+    assert_has(&folder.run(&["check", "."]).err, "C.X of a and C.Y of b are two variables");
+}

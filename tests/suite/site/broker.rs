@@ -85,6 +85,10 @@ impl State {
                 self.publish(&topic, &payload, retain);
                 if qos == QoS::AtMostOnce { Some(()) } else { out.send(Packet::PubAck(PubAck::new(pkid))).ok() }
             }
+            Packet::Unsubscribe(gone) => {
+                self.clients.get_mut(&id)?.filters.retain(|filter| !gone.topics.contains(filter));
+                out.send(Packet::UnsubAck(rumqttc::UnsubAck::new(gone.pkid))).ok()
+            }
             Packet::PingReq => out.send(Packet::PingResp).ok(),
             Packet::Disconnect => will.take().and(None),
             other => panic!("no controller sends {other:?}"),

@@ -10,7 +10,7 @@ use crate::running::{COUNTER, Running, eventually};
 use crate::support::{Folder, assert_has};
 
 /// Job 2 stalls the heartbeat for as long as the file `stall` is there.
-fn stallable() -> Folder {
+pub fn stallable() -> Folder {
     let plant = "heartbeat = '10ms'\nmodules = ['main.casl']\n[procedures]\nSTALL = { library = './stall.so' }";
     let source = "SEQUENCE MAIN\nTOP:\nXCALL STALL\nGOTO TOP\nENDSEQ\n";
     let folder = Folder::with(&[("main.casl", source), ("plant.toml", &format!("start = ['1 MAIN']\n{plant}"))]);
@@ -28,7 +28,7 @@ impl Running {
     }
 
     #[track_caller]
-    fn await_health(&self, status: u16, word: &str) {
+    pub fn await_health(&self, status: u16, word: &str) {
         eventually(word, || self.fetch("/health", "") == (status, json!({ "status": word }).to_string()));
     }
 }

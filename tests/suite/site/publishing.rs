@@ -140,3 +140,15 @@ fn a_simulated_plant_joins_no_broker() {
     assert_has(&plant.read("err"), "it does not join its broker");
     assert_eq!(broker.state().connections, 0);
 }
+
+#[test]
+fn what_an_earlier_run_has_left_on_the_broker_is_withdrawn() {
+    let broker = Broker::start();
+    for topic in ["tactus/a/values/GONE", "tactus/a/values/LT-1", "tactus/b/values/GONE"] {
+        broker.state().publish(topic, br#"{"value": 7, "quality": "good"}"#, true);
+    }
+    let _plant = controller(broker.port, "a", &SOURCE, PLANT);
+    eventually("it is withdrawn", || broker.retained("tactus/a/values/GONE").is_null());
+    broker.await_value("LT-1", json!(0.1), "good");
+    assert_eq!(broker.retained("tactus/b/values/GONE")["value"], 7);
+}

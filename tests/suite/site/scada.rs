@@ -250,3 +250,21 @@ fn a_port_that_is_taken_is_refused_and_a_simulation_serves_only_on_loopback() {
     let refusal = Folder::with(&[files[0], ("plant.toml", &taken)]).run(&["run", ".", "--listen", "0"]).refused();
     assert_has(&refusal, &format!("cannot serve Modbus on 127.0.0.1:{}", port.modbus_port()));
 }
+
+#[test]
+fn a_write_is_held_to_its_range_and_is_never_made_late() {
+    let folder = super::monitoring::stallable();
+    let map = "[tags]\nSP.kind = 'analog'\n[serve.modbus]\nlisten = '127.0.0.1:0'\n\
+               registers = [{ at = 'holding:0', name = 'SP', range = [0, 100], writable = true }]";
+    folder.write("plant.toml", std::fs::read_to_string(folder.path("plant.toml")).unwrap() + "\n" + map);
+    let plant = Running::start(folder, ".", &[]);
+    let mut scada = Scada::of(&plant);
+    assert_eq!([scada.write(0, &[100]), scada.write(0, &[101])], [Ok(()), Err(3)]);
+
+    plant.folder.write("stall", "");
+    std::thread::sleep(std::time::Duration::from_millis(300));
+    let late = std::thread::spawn(move || scada.write(0, &[55]));
+    plant.await_health(503, "stalled");
+    std::fs::remove_file(plant.folder.path("stall")).unwrap();
+    assert_eq!((late.join().unwrap(), plant.number("SP")), (Err(4), 100.0));
+}

@@ -39,6 +39,7 @@ impl Run<'_> {
     ) -> Result<(), Fault> {
         let (version, job) = (self.program.version(id), self.job());
         let items = job.top.end as usize + job.texts.len() + version.code.words.len() + version.code.texts.len();
+        let more_words = items.saturating_sub(job.words.len() + job.texts.capacity());
         self.spend(fuel)?;
         if job.callers.len() + 1 >= limits::CALL_DEPTH {
             return Err(Fault::new(
@@ -48,6 +49,7 @@ impl Run<'_> {
         } else if items > limits::JOB_ITEMS {
             return Err(Fault::new(ErrorCode::Depth, format!("its calls need more than {} items", limits::JOB_ITEMS)));
         }
+        self.machine.allow_growth(self.me, more_words * size_of::<u64>())?;
         self.with_arguments(arguments, |run, items| {
             let job = run.job_mut();
             job.callers.push(job.top);

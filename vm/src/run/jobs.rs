@@ -81,7 +81,8 @@ impl Run<'_> {
 
     pub(super) fn start(&mut self, job: Option<Arg>, callee: CalleeRef, arguments: &[Arg]) -> Result<(), Fault> {
         let (version, me) = (self.program.entries[callee.index()], self.me);
-        let job = job.map(|job| self.whole(job)).transpose()?;
+        let (job, code) = (job.map(|job| self.whole(job)).transpose()?, &self.program.version(version).code);
+        self.machine.allow_growth(me, (code.words.len() + code.texts.len()) * size_of::<u64>())?;
         self.with_arguments(arguments, |run, items| {
             let job = job.map_or_else(|| run.machine.lowest_free_job(), job_number);
             let outcome = job.and_then(|job| run.machine.begin(job, version, items, Some(me)));

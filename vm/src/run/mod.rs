@@ -39,6 +39,9 @@ use threaded::World;
 
 /// Bytes of text and messages that one phase may write.
 const PHASE_OUTPUT: usize = 16 << 20;
+/// Once a beat has written this much, each further phase may write only a little.
+const BEAT_OUTPUT: usize = 64 << 20;
+const A_LITTLE: usize = 1 << 10;
 /// What a fault costs of a task's budget, so that a handler that tries again for ever does not make the beat late.
 const TURNS_FOR_A_FAULT: i64 = 32;
 /// A phase is long once it has stopped this often, or made this many loop turns and calls, or called a procedure.
@@ -136,7 +139,8 @@ impl Machine {
         fuel: &mut i64,
     ) -> bool {
         let (is_task, given) = (self.jobs[me].urgency().is_some(), *fuel);
-        let (most_output, mut watch) = (self.outbox.size() + PHASE_OUTPUT, watch::Watch::default());
+        let (most_output, mut watch) =
+            (self.outbox.size() + if self.is_flooded() { A_LITTLE } else { PHASE_OUTPUT }, watch::Watch::default());
         let mut left = Allowance { fuel: given, outbox: if is_task { usize::MAX } else { most_output } };
         let mut stops = i64::from(self.settings.phase_budget) - given;
         let gave_way = loop {
@@ -181,16 +185,18 @@ impl Machine {
         left: &mut Allowance,
     ) -> Result<Flow, Fault> {
         if self.outbox.size() > left.outbox {
-            return Err(Fault::new(
-                ErrorCode::Limit,
-                format!("this phase has written over {} MiB", PHASE_OUTPUT >> 20),
-            ));
+            let (whose, most) = if self.is_flooded() { ("beat", BEAT_OUTPUT) } else { ("phase", PHASE_OUTPUT) };
+            return Err(Fault::new(ErrorCode::Limit, format!("this {whose} has written over {} MiB", most >> 20)));
         }
         let mut run = Run::new(self, program, me);
         let pc = run.job().top.pc;
         run.job_mut().top.pc = pc + 1;
         let op = &run.code().ops[pc as usize];
         run.execute(op, foreign, &mut left.fuel).inspect_err(|_| self.jobs[me].top.pc = pc)
+    }
+
+    fn is_flooded(&self) -> bool {
+        self.outbox.size().saturating_sub(self.scratch.outbox_before) > BEAT_OUTPUT
     }
 
     fn over_budget(&self) -> Fault {

@@ -15,6 +15,8 @@ pub(crate) enum Items {
     Variable(Slot),
     /// The first, and how many.
     Field(Cell, u32),
+    /// Likewise, by a reference to NUMs. The field may hold their bits as INTs.
+    Nums(Cell, u32),
     /// An X register or a constant.
     Single(Arg),
 }
@@ -45,6 +47,7 @@ impl Items {
             Some((ty, Reference { start: Start::Job(offset), len })) => {
                 Items::Variable(Slot { ty, refers: None, offset, len })
             }
+            Some((Type::Num, Reference { start: Start::Cell(cell), len })) => Items::Nums(cell, len),
             Some((_, Reference { start: Start::Cell(cell), len })) => Items::Field(cell, len),
         }
     }
@@ -52,7 +55,7 @@ impl Items {
     pub fn len(self) -> u32 {
         match self {
             Items::Variable(slot) => slot.len,
-            Items::Field(_, len) => len,
+            Items::Field(_, len) | Items::Nums(_, len) => len,
             Items::Single(_) => 1,
         }
     }
@@ -62,6 +65,7 @@ impl Items {
         match self {
             Items::Variable(slot) => slot.ty,
             Items::Field(cell, _) => machine.column(cell.column).map_or(Type::Any, |column| column.ty()),
+            Items::Nums(..) => Type::Num,
             Items::Single(Arg::X(n)) => job.x[usize::from(n)].ty(),
             Items::Single(_) => Type::Any,
         }
@@ -74,6 +78,10 @@ impl Items {
             Items::Variable(slot) => job.get(&Frame::default(), slot, index),
             Items::Field(cell, _) => {
                 machine.cell(Cell { index: cell.index + index, ..cell }).ok_or_else(Fault::no_such_cell)?
+            }
+            Items::Nums(cell, _) => {
+                let held = machine.cell(Cell { index: cell.index + index, ..cell });
+                held.ok_or_else(Fault::no_such_cell)?.overlaid_by(Type::Num)
             }
             Items::Single(Arg::X(n)) => job.x[usize::from(n)].clone(),
             Items::Single(Arg::Int(value)) => Value::Int(value),
@@ -89,7 +97,7 @@ impl Items {
     pub fn set(self, index: u32, value: Value, machine: &mut Machine, job: JobNo) -> Result<(), Fault> {
         match self {
             Items::Variable(slot) => machine.jobs[job].set(Frame::default(), slot, index, value),
-            Items::Field(cell, _) => {
+            Items::Field(cell, _) | Items::Nums(cell, _) => {
                 let column = machine.columns.get_mut(cell.column.index());
                 column
                     .and_then(|it| it.replace(cell.row, cell.index + index, value))
@@ -134,6 +142,10 @@ impl Run<'_> {
             (Type::Bits, Value::Tag(tag)) => self.machine.plant.get(self.machine.plant.known(tag)?, Attribute::Opn)?,
             (ty, value) => value.converted(ty)?,
         };
+        if let Value::Text(text) = &value {
+            let before = self.get(items, index)?.into_text().len();
+            self.machine.allow_growth(self.me, text.len().saturating_sub(before))?;
+        }
         items.set(index, value, self.machine, self.me)
     }
 

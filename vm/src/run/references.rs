@@ -36,7 +36,7 @@ impl<'a> Run<'a> {
     fn whole_of(&self, array: Arg) -> Reference {
         match self.items(array) {
             Items::Variable(slot) => Reference { start: Start::Job(slot.offset), len: slot.len },
-            Items::Field(cell, len) => Reference { start: Start::Cell(cell), len },
+            Items::Field(cell, len) | Items::Nums(cell, len) => Reference { start: Start::Cell(cell), len },
             Items::Single(_) => unreachable!("the verifier lets no constant be a span"),
         }
     }

@@ -163,6 +163,8 @@ impl Lower<'_> {
         let name = &declaration.name.text;
         let mut values: Vec<Const> = Vec::new();
         for piece in self.spread(&declaration.initial, std::iter::once(shape), name)? {
+            let (value, end) = (self.constant(piece.value, shape.ty, name)?, (piece.start + piece.count) as usize);
+            self.report.allow_copies(piece.value.origin, &value, end - values.len())?;
             if values.len() < piece.start as usize {
                 let zero = match shape.ty {
                     Type::Num => Const::Num(Real(0.0)),
@@ -174,7 +176,7 @@ impl Lower<'_> {
                 };
                 values.resize(piece.start as usize, zero);
             }
-            values.resize((piece.start + piece.count) as usize, self.constant(piece.value, shape.ty, name)?);
+            values.resize(end, value);
         }
         Ok(values)
     }

@@ -161,11 +161,13 @@ impl Parser<'_> {
 
     /// Parses to the end of the line. After an error it skips what is left of the line.
     fn line<T>(&mut self, parse: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
+        let start = self.at;
         let parsed = parse(self).and_then(|parsed| self.expect_line_end().map(|()| parsed));
         if parsed.is_err() {
             // A trailing comma has joined the next line to this one, and that line may close a block.
             let stop = |this: &Self| {
-                this.tokens[this.at.saturating_sub(1)].kind == Tok::Mark(',')
+                this.at > start
+                    && this.tokens[this.at - 1].kind == Tok::Mark(',')
                     && matches!(this.word(), Some(Word::EndSeq | Word::End | Word::Sequence))
             };
             while !self.at_line_end() && !stop(self) {

@@ -48,9 +48,10 @@ impl Constant {
         match (&self, self.number().filter(|_| to.ty <= Ty::Complex), to.length) {
             (_, Some(number), _) => Constant::of_number(to.ty, number)
                 .ok_or_else(|| report.error(origin, format!("this is too large for the type {}", to.ty))),
-            (Constant::Character(text), _, Some(length)) => Ok(Constant::Character(
-                text.chars().chain(repeat(' ')).take(length as usize).collect::<String>().into(),
-            )),
+            (Constant::Character(text), _, Some(length)) => {
+                let padded: String = text.chars().chain(repeat(' ')).take(length as usize).collect();
+                report.allow_copy(origin, &padded.as_str().into()).map(|()| Constant::Character(padded.into()))
+            }
             _ if self.ty() == to.ty => Ok(self),
             _ => Err(report.error(origin, format!("{} is wanted here, and this is {}", to.ty, self.ty()))),
         }

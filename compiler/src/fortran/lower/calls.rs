@@ -200,7 +200,8 @@ impl Lower<'_, '_> {
     }
 
     fn pass_data(&mut self, stored: Stored, all: bool, loans: &mut Vec<Loan>) -> Vec<Local> {
-        let stored = self.lend(stored, all, loans);
+        // No reference can make one number of two INTs.
+        let stored = if stored.ty == Ty::Double { self.lend(stored, all, loans) } else { stored };
         let mut passed = vec![self.reference(&stored)];
         if stored.ty == Ty::Character {
             passed.extend([stored.width, stored.at, stored.length].map(|number| self.keep(number)));

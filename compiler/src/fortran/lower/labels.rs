@@ -131,10 +131,11 @@ impl<'a> Lower<'a, '_> {
         if value.ty >= Ty::Complex {
             return Err(self.wrong_type(number.origin, "INTEGER, REAL or DOUBLE PRECISION", value.ty));
         }
-        for (how, to) in [(Comparison::Lt, targets[0]), (Comparison::Gt, targets[2])] {
+        for (how, to) in [(Comparison::Lt, targets[0]), (Comparison::Eq, targets[1])] {
             self.branch(is(value.first.clone(), how, Value::of(Ty::Integer, 0.into()).to(value.ty).first), true, to);
         }
-        self.jump(targets[1]);
+        // What is not a number must not pass for zero.
+        self.jump(targets[2]);
         Ok(())
     }
 }

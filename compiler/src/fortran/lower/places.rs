@@ -211,12 +211,12 @@ impl Lower<'_, '_> {
         if let (Place::Var(var, _), true, Some(1)) = (&to.items, to.refers, whole(&at)) {
             return Local { var: *var, shape, refers: true };
         }
-        let reference = self.temporary(Kind::Reference(shape.ty));
+        let reference = self.temporary(Kind::Reference(to.ty.stored()));
         self.op(Opcode::Refer, inputs![reference.itself(), to.span(), at]);
         reference
     }
 
-    /// A reference has one type, so overlaid storage is passed as a copy: of the value, or of all its variable.
+    /// Overlaid storage as a copy that has its own type: of the value, or of all its variable.
     pub(super) fn lend(&mut self, stored: Stored, all: bool, loans: &mut Vec<Loan>) -> Stored {
         if !stored.is_overlaid() {
             return stored;

@@ -236,9 +236,14 @@ impl Lower<'_, '_> {
 
     fn operand(&mut self, expr: &ast::Expr) -> Outcome<Value> {
         match &expr.kind {
-            ExprKind::Constant(constant) => Ok(constant.into()),
+            ExprKind::Constant(constant) => {
+                let value = Value::from(constant);
+                self.report.allow_copy(expr.origin, &value.first).map(|()| value)
+            }
             ExprKind::Complex(_) => self.scope.constant(expr, self.report).map(|constant| (&constant).into()),
-            ExprKind::Name(designator) => self.named(designator),
+            ExprKind::Name(designator) => self
+                .named(designator)
+                .and_then(|value| self.report.allow_copy(expr.origin, &value.first).map(|()| value)),
             ExprKind::Group(inner) => self.value(inner),
             ExprKind::Chain(..) => self.value(expr),
             ExprKind::Not(_) => self.truth(|this, past| this.test(expr, false, past)),

@@ -210,6 +210,9 @@ impl<'a> Lower<'a> {
         for (leaf, values) in declared.mode.leaves().iter().zip(initial) {
             let (shape, layout) = stored(leaf, &declared.dimensions);
             let mut initial = constants(values).unwrap_or_default();
+            initial
+                .last()
+                .map_or(Ok(()), |last| self.report.allow_copies(name.origin, last, shape.items() as usize))?;
             initial.extend(
                 initial
                     .last()

@@ -51,7 +51,7 @@ impl Simple {
             Item::Whole => above.map(|above| [-above, above - 1]),
             Item::Bits if self.size == 63 => Some([0, i64::MAX]),
             Item::Bits => above.map(|above| [0, above - 1]),
-            Item::Characters => Some([self.size.into(); 2]),
+            Item::Characters => Some([0, self.size.into()]),
             Item::Clock => Some([0, 86_399]),
             Item::Real | Item::Duration => None,
         }

@@ -33,7 +33,7 @@ pub(super) fn lengthened(bits: Expr, from: u32, to: u32) -> Expr {
 fn padded(text: Expr, mode: Simple) -> Expr {
     match text {
         _ if mode.least < mode.size => text,
-        Expr::Const(Const::Text(text)) => format!("{text:0$}", mode.size as usize).as_str().into(),
+        Expr::Const(Const::Text(text)) if mode.size <= 256 => format!("{text:0$}", mode.size as usize).as_str().into(),
         _ => apply(Type::Text, Function::Pad, [text, (mode.size as i32).into()]),
     }
 }

@@ -136,7 +136,12 @@ impl Lower<'_> {
             return supplied;
         }
         match self.symbol(name)? {
-            Symbol::Constant(value) if given.is_none() => Ok(Value { origin: expr.origin, ..value }),
+            Symbol::Constant(value) if given.is_none() => {
+                if let Form::Expr(constant) = &value.form {
+                    self.report.allow_copy(expr.origin, constant)?;
+                }
+                Ok(Value { origin: expr.origin, ..value })
+            }
             Symbol::Procedure(procedure) => {
                 let result = self.invoke(name, &procedure, given.unwrap_or_default())?;
                 let missing = || self.report.error_with(name.origin, format!("{name} returns nothing"), "CALL it");

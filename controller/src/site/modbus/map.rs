@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::net::IpAddr;
 use std::ops::Range;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 use tactus_hal::{Format, Point, Span};
@@ -20,6 +21,8 @@ use crate::site::Loaded;
 
 /// Then one a minute, so that no client can push other records out of the log.
 const REFUSALS_LOGGED: u32 = 100;
+/// After this its client may have given it up, and must not find it made later.
+const WRITE_WITHIN: Duration = Duration::from_secs(1);
 
 /// One connection.
 pub(super) struct Client {
@@ -84,7 +87,7 @@ impl Bound {
     fn decode(&self, span: Span, words: &[u16]) -> Result<Vec<Writing>, Stop> {
         let (mut covered, mut all) = (BTreeSet::new(), Vec::new());
         for at in self.within(span) {
-            let register @ Register { point, coding, name, writable, .. } = &self.registers()[at];
+            let register @ Register { point, coding, range, name, writable, .. } = &self.registers()[at];
             let offset = usize::from(point.span.address).checked_sub(span.address.into());
             let own = offset.and_then(|offset| words.get(offset..offset + usize::from(point.span.len)));
             let why = if *writable { "takes two registers, and they are written together" } else { "is not writable" };
@@ -95,10 +98,9 @@ impl Bound {
                 Some(coding) => coding.decode([own[0], own[own.len() - 1]]),
                 None => ((own[0] >> point.bit.unwrap_or(0) & 1 == 1) != point.inverted).into(),
             };
-            let scale = coding.and_then(|coding| coding.scale);
-            let is_within =
-                scale.is_none_or(|(_, [a, b])| (a.min(b) as f32..=a.max(b) as f32).contains(&(number as f32)));
-            let value = self.probe(at)?.value_of(number, scale.is_some()).filter(|_| is_within);
+            let is_scaled = coding.is_some_and(|coding| coding.scale.is_some());
+            let is_within = range.is_none_or(|[a, b]| (a.min(b)..=a.max(b)).contains(&(number as f32)));
+            let value = self.probe(at)?.value_of(number, is_scaled).filter(|_| is_within);
             let value = value.ok_or_else(|| Stop::Refused(Exception::Value, format!("{name} cannot be {number}")))?;
             all.push(Writing { at, value, old: None });
         }
@@ -197,12 +199,16 @@ impl Map {
     /// It is answered once it is stored, with its audit entries. SCADA systems write the same thing again and again, so
     /// one that repeats its connection's last, and changes nothing, is not audited.
     fn write(&self, bound: &Arc<Bound>, span: Span, words: &[u16], client: &mut Client) -> Result<(), Stop> {
+        let asked = Instant::now();
         if !client.may_write {
             return Err(Stop::Refused(Exception::Function, "it is not one of the `writers`".to_owned()));
         }
         let (mut all, own, controller) = (bound.decode(span, words)?, Arc::clone(bound), &self.controller);
         let (unbroken, mut is_audited) = (controller.changing.read(), false);
-        let (outcome, all) = controller.link.with(move |core| (own.write(core, &mut all), all));
+        let late = || Stop::Refused(Exception::Failure, "the heartbeat did not take it in time".to_owned());
+        let (outcome, all) = controller.link.with(move |core| {
+            (if asked.elapsed() < WRITE_WITHIN { own.write(core, &mut all) } else { Err(late()) }, all)
+        });
         for (register, value, old) in
             all.into_iter().filter_map(|it| Some((&bound.registers()[it.at], it.value, it.old?)))
         {

@@ -34,6 +34,8 @@ pub(super) enum Heard {
     Acknowledged,
     /// Its topic and its payload. It is never one that the broker has retained.
     Message(String, Vec<u8>),
+    /// The name of a value of this controller's that the broker has had from an earlier connection.
+    Retained(String),
 }
 
 fn tls(broker: &Broker) -> Result<rustls::ClientConfig, Diagnostics> {
@@ -106,11 +108,13 @@ struct Connection<'a> {
 
 impl Connection<'_> {
     /// Gives why it has ended, unless the controller is stopping.
-    async fn listen(&self, events: &mut EventLoop) -> Option<String> {
+    async fn listen(&self, events: &mut EventLoop, values: &str) -> Option<String> {
         loop {
             let news = match events.poll().await {
                 Err(error) => return Some(explain(error)),
                 Ok(Event::Outgoing(Outgoing::Disconnect)) => return None,
+                // That for its own values, which it can do without.
+                Ok(Event::Incoming(Packet::SubAck(_))) if self.is_accepted.get() => continue,
                 Ok(Event::Incoming(Packet::SubAck(ack)))
                     if ack.return_codes.contains(&SubscribeReasonCode::Failure) =>
                 {
@@ -125,6 +129,12 @@ impl Connection<'_> {
                 Ok(Event::Incoming(Packet::Publish(it))) if !it.retain && self.is_used.get() => {
                     Heard::Message(it.topic, it.payload.into())
                 }
+                Ok(Event::Incoming(Packet::Publish(ref it)))
+                    if it.retain
+                        && let Some(name) = it.topic.strip_prefix(values) =>
+                {
+                    Heard::Retained(name.to_owned())
+                }
                 Ok(_) => continue,
             };
             self.tell.send(news).ok()?;
@@ -135,14 +145,17 @@ impl Connection<'_> {
         let (client, mut events) = AsyncClient::new(options, MOST_QUEUED);
         events.network_options.set_tcp_nodelay(true);
         _ = client.try_subscribe_many(topics.filters().map(|filter| SubscribeFilter::new(filter, QoS::AtMostOnce)));
+        let (values, all_values) = (topics.own("values/"), topics.own("values/#"));
         let announce = async {
             self.subscribed.notified().await;
+            _ = client.try_subscribe(&all_values, QoS::AtMostOnce);
             tokio::time::sleep(TRIAL).await;
+            _ = client.try_unsubscribe(&all_values);
             self.is_used.set(true);
             self.tell.send(Heard::Connected(client.clone())).ok()?;
             std::future::pending().await
         };
-        let why = tokio::select! { why = self.listen(&mut events) => why, gone = announce => gone }?;
+        let why = tokio::select! { why = self.listen(&mut events, &values) => why, gone = announce => gone }?;
         let is_thrown_off = self.is_accepted.get() && !self.is_used.get();
         Some(if is_thrown_off {
             format!("{why}, just after it was made; another controller may have this one's name")

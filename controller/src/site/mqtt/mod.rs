@@ -164,6 +164,7 @@ impl Exchange {
             }
             Heard::Acknowledged => status.round_trip = self.outlet.acknowledged(),
             Heard::Message(topic, payload) => self.read(&topic, &payload),
+            Heard::Retained(name) => self.publisher.withdraw_unless_published(name),
         }
     }
 
@@ -258,7 +259,7 @@ impl Exchange {
             self.outlet.disconnect_if_done();
             match heard.recv_deadline(deadline) {
                 Ok(Heard::Acknowledged) => _ = self.outlet.acknowledged(),
-                Ok(Heard::Message(..)) => {}
+                Ok(Heard::Message(..) | Heard::Retained(_)) => {}
                 _ => return,
             }
         }

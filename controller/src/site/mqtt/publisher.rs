@@ -35,6 +35,7 @@ pub(super) struct Publisher {
     /// By item. One has none if its name stands for nothing.
     probes: Arc<[Option<Probe>]>,
     places: HashMap<Probe, usize>,
+    names: BTreeSet<String>,
     /// What the names with probes begin with.
     heads: BTreeSet<String>,
     samples: Vec<Sample>,
@@ -42,7 +43,7 @@ pub(super) struct Publisher {
     pub is_paused: bool,
     settings: Published,
     queue: VecDeque<usize>,
-    /// The names that a load has taken away, whose retained values the broker has yet to be told to drop.
+    /// The names that are no longer published, whose retained values the broker has yet to be told to drop.
     dropped: BTreeSet<String>,
     /// As they were last published, and when.
     status: Option<(State, Instant)>,
@@ -75,6 +76,7 @@ impl Publisher {
             }));
         }
         self.dropped.extend(before.into_keys());
+        self.names = self.items.iter().map(|item| item.name.clone()).collect();
         self.probes = self.items.iter().map(|item| Probe::of(&item.name, names).ok().map(Probe::counting)).collect();
         self.places = self.probes.iter().enumerate().filter_map(|(at, probe)| Some((probe.clone()?, at))).collect();
         self.heads = self
@@ -125,6 +127,12 @@ impl Publisher {
             }
         }
         Some(())
+    }
+
+    pub fn withdraw_unless_published(&mut self, name: String) {
+        if !self.names.contains(&name) && self.dropped.len() < MOST_PUBLISHED && rumqttc::valid_topic(&name) {
+            self.dropped.insert(name);
+        }
     }
 
     /// For a new connection: the broker may have lost all that it had.
