@@ -6,23 +6,13 @@ use std::sync::{Arc, LazyLock};
 use tactus_bytecode::envelope::{CHECKPOINT, MODULE};
 use tactus_bytecode::{SourceFile, Verified, listing};
 use tactus_compiler::{Includes, Language, Optimise, translate};
-use tactus_controller::{Image, NamedModule, Project, Sim, Terminal};
+use tactus_controller::{Image, NamedModule, Project, Sim};
 
 /// It has every language.
 const RICH_PLANT: &str = "tests/fixtures/store-format-1";
 const LOOKS: [&str; 7] = ["jobs", "job 1", "job 5", "tags", "alarms", "nets", "status"];
 
 struct Nowhere;
-
-impl Terminal for Nowhere {
-    fn text(&mut self, _: &str) -> std::io::Result<()> {
-        Ok(())
-    }
-
-    fn message(&mut self, _: &str) -> std::io::Result<()> {
-        Ok(())
-    }
-}
 
 impl Includes for Nowhere {
     fn include(&mut self, _: &SourceFile, _: &str) -> Result<Arc<SourceFile>, String> {
@@ -43,12 +33,12 @@ static IMAGE: LazyLock<Image> = LazyLock::new(|| {
     sim.checkpoint()
 });
 
-fn simulate(project: &Project) -> Option<Sim<Nowhere>> {
-    Sim::new(project, "2000-01-01".parse().unwrap(), Nowhere).ok()
+fn simulate(project: &Project) -> Option<Sim<()>> {
+    Sim::new(project, "2000-01-01".parse().unwrap(), ()).ok()
 }
 
 /// A beat follows each command.
-fn operate<'a>(sim: &mut Sim<Nowhere>, lines: impl IntoIterator<Item = &'a str>) {
+fn operate<'a>(sim: &mut Sim<()>, lines: impl IntoIterator<Item = &'a str>) {
     for line in lines {
         _ = sim.command(line, &in_repository(RICH_PLANT)).map_err(|why| why.to_string());
         sim.run(1).unwrap();
@@ -62,7 +52,7 @@ fn run(module: Verified) {
     project.modules = vec![NamedModule { name: "main".to_owned(), module }];
     let Some(mut sim) = simulate(&project) else { return };
     operate(&mut sim, [&start[..], "set IX0.0 1", "answer 1 7", "job 1", "continue 1", "net main"]);
-    let restored = Sim::restore(&project, &sim.checkpoint(), Nowhere);
+    let restored = Sim::restore(&project, &sim.checkpoint(), ());
     operate(&mut restored.unwrap_or_else(|why| panic!("its own checkpoint is refused: {why}")), ["resume"]);
 }
 
@@ -95,7 +85,7 @@ fn checkpoint(input: &[u8]) {
         }
     }
     let image = Image { state: CHECKPOINT.seal(&body), parts: Arc::clone(&IMAGE.parts) };
-    if let Ok(mut sim) = Sim::restore(&RICH, &image, Nowhere) {
+    if let Ok(mut sim) = Sim::restore(&RICH, &image, ()) {
         let steering = ["resume", "set EVENT(40) 1", "set EVENT(41) 1", "set EVENT(42) 1", "answer 2 1", "continue 4"];
         operate(&mut sim, steering.into_iter().chain(LOOKS));
     }

@@ -12,7 +12,7 @@ use std::sync::atomic::{AtomicIsize, AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
-use tactus_controller::{Devices, Live, Project, Terminal};
+use tactus_controller::{Devices, Live, Project};
 
 struct Counting;
 
@@ -56,18 +56,6 @@ unsafe impl GlobalAlloc for Counting {
 
 #[global_allocator]
 static ALLOCATOR: Counting = Counting;
-
-struct Silent;
-
-impl Terminal for Silent {
-    fn text(&mut self, _: &str) -> std::io::Result<()> {
-        Ok(())
-    }
-
-    fn message(&mut self, _: &str) -> std::io::Result<()> {
-        Ok(())
-    }
-}
 
 fn folder_with(source: &str, plant: &str) -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
@@ -200,7 +188,7 @@ fn a_steady_beat_allocates_nothing() {
     let _alone = alone();
     let folder = folder_with(BUSY, PLANT);
     let project = Project::open(folder.path().to_str().unwrap()).unwrap();
-    let plant = Live::start(project, Devices::Real, Silent).unwrap();
+    let plant = Live::start(project, Devices::Real, ()).unwrap();
     let rounds = || plant.command("get S.ROUNDS", "").unwrap().json["value"].as_u64().unwrap();
     // A command may allocate, so none is given between two counts. The first stretch is for warming up.
     let stretches = (7..16).map(|power| {
@@ -260,7 +248,7 @@ fn on_the_site(broker: &broker::Broker, [name, other]: [&str; 2], modbus: u16) -
         std::fs::write(folder.path().join(file), text).unwrap();
     }
     let project = Project::open(folder.path().to_str().unwrap()).unwrap_or_else(|why| panic!("{why}"));
-    Live::start(project, Devices::Real, Silent).unwrap_or_else(|why| panic!("{why}"))
+    Live::start(project, Devices::Real, ()).unwrap_or_else(|why| panic!("{why}"))
 }
 
 fn until(what: &str, mut holds: impl FnMut() -> bool) {

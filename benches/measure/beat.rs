@@ -4,12 +4,12 @@ use std::time::{Duration, Instant};
 
 use tactus_controller::Sim;
 
-use crate::{Plant, Silent, median, seconds, tanks, verdict};
+use crate::{Plant, median, seconds, tanks, verdict};
 
-fn simulation(active: u32, idle: u32) -> Sim<Silent> {
+fn simulation(active: u32, idle: u32) -> Sim<()> {
     let tags: String = (0..idle).map(|n| format!("T{n} = {{ kind = 'analog', limits = [-1, 1] }}\n")).collect();
     let project = Plant::new(&tanks(active, idle, 60), &format!("[tags]\n{tags}")).project();
-    let mut sim = Sim::new(&project, "2000-01-01".parse().unwrap(), Silent).unwrap();
+    let mut sim = Sim::new(&project, "2000-01-01".parse().unwrap(), ()).unwrap();
     sim.run(10).unwrap();
     sim
 }

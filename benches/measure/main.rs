@@ -12,7 +12,7 @@ mod translation;
 
 use std::time::Instant;
 
-use tactus_controller::{Devices, Live, Project, Storage, Terminal};
+use tactus_controller::{Devices, Live, Project, Storage};
 use tempfile::TempDir;
 
 fn main() {
@@ -51,18 +51,6 @@ fn seconds(work: impl FnOnce()) -> f64 {
     start.elapsed().as_secs_f64()
 }
 
-struct Silent;
-
-impl Terminal for Silent {
-    fn text(&mut self, _: &str) -> std::io::Result<()> {
-        Ok(())
-    }
-
-    fn message(&mut self, _: &str) -> std::io::Result<()> {
-        Ok(())
-    }
-}
-
 /// A project of one module, whose MAIN is job 1.
 struct Plant(TempDir);
 
@@ -86,7 +74,7 @@ impl Plant {
     fn start(&self) -> Live {
         let (storage, path) =
             (Some(Storage { folder: self.0.path(), cold: true }), format!("{}/plant.toml", self.folder()));
-        Live::start_stored(&path, Ok(self.project()), storage, Devices::Real, Default::default(), Silent, |_, _| Ok(()))
+        Live::start_stored(&path, Ok(self.project()), storage, Devices::Real, Default::default(), (), |_, _| Ok(()))
             .unwrap()
     }
 

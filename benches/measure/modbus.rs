@@ -9,7 +9,7 @@ use std::time::Duration;
 use serde_json::Value;
 use tactus_controller::{Devices, Live};
 
-use crate::{Plant, Silent, median, seconds, tanks, verdict};
+use crate::{Plant, median, seconds, tanks, verdict};
 
 const SECONDS: u64 = 2;
 
@@ -35,7 +35,7 @@ fn device(name: &str, port: &str, scan: &str, registers: u32) -> String {
 }
 
 fn start(jobs: u32, settings: &str) -> Live {
-    Live::start(Plant::new(&tanks(jobs, 0, 60), settings).project(), Devices::Real, Silent).unwrap()
+    Live::start(Plant::new(&tanks(jobs, 0, 60), settings).project(), Devices::Real, ()).unwrap()
 }
 
 fn io(live: &Live, device: &str) -> Value {

@@ -2,7 +2,7 @@
 
 use tactus_controller::Sim;
 
-use crate::{Plant, Silent, median, seconds, verdict};
+use crate::{Plant, median, seconds, verdict};
 
 /// Each with the nodes that it makes, all of which fire when `$`, the stage before it, changes.
 const GATE: (&str, u32) = ("bit # = $ ^ IX9999.0", 1);
@@ -15,7 +15,7 @@ const MIXED: [((&str, u32), u32); 6] =
 
 /// `rows` chains of these stages, each from its input to its output. In each beat a job changes the input of one of
 /// the first `used`, in a scattered order; or, if that is 0, a tag that no net reads.
-fn simulation(rows: u32, stages: &[((&str, u32), u32)], used: u32) -> Sim<Silent> {
+fn simulation(rows: u32, stages: &[((&str, u32), u32)], used: u32) -> Sim<()> {
     let (mut net, mut inputs) = (String::new(), String::new());
     for row in 0..rows {
         let mut last = format!("IX{row}.0");
@@ -36,15 +36,15 @@ fn simulation(rows: u32, stages: &[((&str, u32), u32)], used: u32) -> Sim<Silent
     let plant = Plant::new(&job, "");
     plant.write("net.ic", &net);
     plant.write("plant.toml", "modules = ['main.casl', 'net.ic']\nstart = ['1 MAIN']\n[tags.UNREAD]\nkind = 'digital'");
-    let mut sim = Sim::new(&plant.project(), "2000-01-01".parse().unwrap(), Silent).unwrap();
-    let output = |sim: &mut Sim<Silent>| sim.run(used.into()).and_then(|()| sim.command("get QL0", "")).unwrap().text;
+    let mut sim = Sim::new(&plant.project(), "2000-01-01".parse().unwrap(), ()).unwrap();
+    let output = |sim: &mut Sim<()>| sim.run(used.into()).and_then(|()| sim.command("get QL0", "")).unwrap().text;
     let values = [(); 3].map(|()| output(&mut sim));
     assert_eq!(values[1] != values[2], !inputs.contains("UNREAD"), "the change must reach the output");
     sim
 }
 
 /// The nanoseconds of a beat, for each, measured turn about.
-fn beats<const N: usize>(mut sims: [Sim<Silent>; N], count: u32) -> [f64; N] {
+fn beats<const N: usize>(mut sims: [Sim<()>; N], count: u32) -> [f64; N] {
     let mut times = [const { Vec::new() }; N];
     for _ in 0..15 {
         for (sim, times) in sims.iter_mut().zip(&mut times) {

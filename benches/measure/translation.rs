@@ -36,19 +36,68 @@ fn check(plant: &Plant) {
     );
 }
 
-pub fn growth() {
-    for (shape, one_sequence) in [("many sequences", false), ("one sequence", true)] {
-        let mut runs = [10_000, 100_000].map(|lines| (plant(lines, one_sequence), Vec::new()));
-        for _ in 0..7 {
-            runs.iter_mut().for_each(|(plant, times)| times.push(seconds(|| check(plant))));
-        }
-        let [small, large] = runs.map(|(_, times)| median(times));
-        let met = verdict(large / small <= 12.0);
-        println!(
-            "{shape}: {small:.3} s for 10,000 lines, {large:.3} s for 100,000: {:.1} times (at most 12: {met})",
-            large / small
-        );
+/// In another language than CASL: what comes first, ten lines that are repeated with `@` as their number, and what is last.
+const OTHERS: [(&str, [&str; 3]); 4] = [
+    (
+        "ic",
+        [
+            "",
+            "imm int a@ = IB0 + @;\nimm bit b@ = a@ > 9 & IX0.0;\nimm bit c@ = D(b@, TIMER(TX0.5), 3);\nimmC int d@;\n\
+                 if (c@) {\nd@ = a@ * 2;\n} else {\nd@ = 0;\n}\n// The end.\n",
+            "",
+        ],
+    ),
+    (
+        "bas",
+        [
+            "",
+            "@0 FOR I = 1 TO @\n@1 LET R = R * .5 + A / (I + 1)\n@2 IF R > 10 AND B < 3 THEN\n@3 LET C = C + 1\n@4 ELSE\n\
+                  @5 PRINT \"step @\"; R\n@6 END IF\n@7 NEXT I\n@8 WAIT DELAY 2\n@9 REM The end.\n",
+            "9999999 END\n",
+        ],
+    ),
+    (
+        "prl",
+        [
+            "MODULE(m); SYSTEM; so: StdOut; PROBLEM; SPC so DATION OUT ALPHIC; t: TASK MAIN; END;\n",
+            "DCL r@ FLOAT;\np@: PROC;\nFOR i TO @ REPEAT\nr@ := r@ * 0.5 + 1.0 / i;\nIF r@ > 10 THEN\nPUT 'step', r@ TO so;\nFIN;\n\
+              END;\nAFTER 2 SEC RESUME;\nEND;\n",
+            "MODEND;\n",
+        ],
+    ),
+    (
+        "f",
+        [
+            "",
+            "      SUBROUTINE S@(N)\n      COMMON /C/ R, K\n      DO 1 I = 1, N\n      R = R * .5 + K / (I + 1)\n\
+                      \x20     IF (R .GT. 10) THEN\n      PRINT *, 'STEP', R\n      END IF\n    1 CONTINUE\n      END\nC The end.\n",
+            "      END\n",
+        ],
+    ),
+];
+
+fn other(lines: u32, extension: &str, [first, each, last]: [&str; 3]) -> Plant {
+    let (plant, body): (_, String) =
+        (Plant::new("", ""), (1..=lines / 10).map(|n| each.replace('@', &n.to_string())).collect());
+    plant.write(&format!("other.{extension}"), &format!("{first}{body}{last}"));
+    plant.write("plant.toml", &format!("modules = ['other.{extension}']"));
+    plant
+}
+
+fn compare(shape: &str, plant: impl Fn(u32) -> Plant) {
+    let mut runs = [10_000, 100_000].map(|lines| (plant(lines), Vec::new()));
+    for _ in 0..7 {
+        runs.iter_mut().for_each(|(plant, times)| times.push(seconds(|| check(plant))));
     }
+    let [small, large] = runs.map(|(_, times)| median(times));
+    let (ratio, met) = (large / small, verdict(large / small <= 12.0));
+    println!("{shape}: {small:.3} s for 10,000 lines, {large:.3} s for 100,000: {ratio:.1} times (at most 12: {met})");
+}
+
+pub fn growth() {
+    compare("many sequences", |lines| plant(lines, false));
+    compare("one sequence", |lines| plant(lines, true));
+    OTHERS.into_iter().for_each(|(extension, parts)| compare(extension, |lines| other(lines, extension, parts)));
 }
 
 pub fn size() {

@@ -84,6 +84,12 @@ fn likeliest<S: AsRef<str>>(wrong: &str, known: impl IntoIterator<Item = S>) -> 
     near.into_iter().take_while(|(distance, _)| Some(*distance) == least).map(|(_, name)| name).take(3).collect()
 }
 
+/// An I/O error without its number.
+pub fn reason(error: &std::io::Error) -> String {
+    let text = error.to_string();
+    text.split(" (os error").next().unwrap_or(&text).to_lowercase()
+}
+
 /// Text with the characters that would steer a terminal spelt out. Line ends and tabs stay.
 pub fn printable(text: &str) -> Cow<'_, str> {
     let steers = |c: char| {

@@ -88,7 +88,13 @@ impl Module {
             Const::Text(text) => text.len().saturating_mul(run.count as usize),
             _ => 0,
         });
-        if shapes.map(|shape| u64::from(shape.items())).sum::<u64>() > limits::MODULE_ITEMS {
+        let items = |plist: &Plist| {
+            let each: u64 = plist.fields.iter().map(|field| u64::from(field.shape.items())).sum();
+            each.saturating_mul(plist.instances.len() as u64)
+        };
+        if self.plists.values().map(items).fold(0, u64::saturating_add) > limits::DATA_ITEMS {
+            return Some(format!("the data of this module holds more than {} items", limits::DATA_ITEMS));
+        } else if shapes.map(|shape| u64::from(shape.items())).sum::<u64>() > limits::MODULE_ITEMS {
             return Some(format!("the variables of this module hold more than {} items", limits::MODULE_ITEMS));
         }
         (texts.fold(0, usize::saturating_add) > limits::CONSTANT_BYTES).then(limits::too_many_constants)

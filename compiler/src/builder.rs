@@ -8,7 +8,6 @@ use tactus_bytecode::{
 };
 
 use crate::ir::{Cond, Expr, Input, Label, Mark, Place, Routine, Step, Temporaries, Var};
-use crate::report::Outcome;
 
 /// The inputs of an instruction, each from whatever can be one.
 macro_rules! inputs {
@@ -154,15 +153,6 @@ impl Builder {
 /// What has a routine in the making. The helpers that take a closure give it the whole of this.
 pub(crate) trait Builds: Sized {
     fn code(&mut self) -> &mut Builder;
-
-    /// Lowers every one, so that each reports its own errors, and fails if any did.
-    fn each<T, U>(
-        &mut self,
-        all: impl IntoIterator<Item = T>,
-        mut one: impl FnMut(&mut Self, T) -> Outcome<U>,
-    ) -> Outcome<Vec<U>> {
-        all.into_iter().map(|item| one(self, item)).collect::<Vec<Outcome<U>>>().into_iter().collect()
-    }
 
     fn declare(&mut self, variable: Variable) -> Local {
         let code = self.code();

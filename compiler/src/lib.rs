@@ -72,15 +72,17 @@ pub fn translate(
     includes: &mut dyn Includes,
     optimise: Optimise,
 ) -> Result<Translation, Diagnostics> {
-    let (program, mut found) = match language {
-        Language::Casl => casl::translate(source, includes),
-        Language::ImmediateC => ic::translate(source, includes),
-        Language::Basic => basic::translate(source),
-        Language::Pearl => pearl::translate(source),
-        Language::Fortran => fortran::translate(source, includes),
+    let mut report = report::Report::of(source);
+    let ir::Program { mut module, routines } = match language {
+        Language::Casl => casl::translate(includes, &mut report),
+        Language::ImmediateC => ic::translate(includes, &mut report),
+        Language::Basic => basic::translate(&mut report),
+        Language::Pearl => pearl::translate(&mut report),
+        Language::Fortran => fortran::translate(includes, &mut report),
     };
+    (module.files, module.mentions) = (report.files.clone(), std::mem::take(&mut report.mentions));
+    let mut found = report.finish();
     found.check()?;
-    let ir::Program { mut module, routines } = program;
     for routine in routines {
         let place = routine.span.place(&module.files);
         match emit::emit(routine, optimise) {

@@ -5,8 +5,11 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use tactus_bytecode::diagnostic::Severity;
-use tactus_bytecode::{Const, Diagnostic, Diagnostics, Line, Place, SourceFile, Span, limits};
+use tactus_bytecode::{Const, Diagnostic, Diagnostics, Line, Mention, Place, SourceFile, Span, limits};
 
+use crate::Includes;
+
+const INCLUDE_DEPTH: usize = 64;
 /// After this many, the rest are only counted.
 const MOST_SHOWN: usize = 1_000;
 /// Looking for a likely spelling reads every name, so a file full of errors does without.
@@ -38,6 +41,19 @@ pub(crate) struct Reported;
 
 pub(crate) type Outcome<T> = Result<T, Reported>;
 
+pub(crate) trait Each {
+    /// Does every one, so that each reports its own errors, and fails if any did.
+    fn each<T, U>(
+        &mut self,
+        all: impl IntoIterator<Item = T>,
+        mut one: impl FnMut(&mut Self, T) -> Outcome<U>,
+    ) -> Outcome<Vec<U>> {
+        all.into_iter().map(|item| one(self, item)).collect::<Vec<Outcome<U>>>().into_iter().collect()
+    }
+}
+
+impl<T> Each for T {}
+
 /// As `2 subscripts`.
 pub(crate) fn counted(count: usize, what: &str) -> String {
     match count {
@@ -57,6 +73,8 @@ pub(crate) struct Report {
     /// What the language calls a macro.
     pub macro_word: &'static str,
     pub files: Vec<Arc<SourceFile>>,
+    /// For the module.
+    pub mentions: BTreeMap<Mention, Span>,
     pub expansions: Vec<Expansion>,
     /// In CASL, each has where it was last defined.
     pub macros: BTreeMap<Rc<str>, Origin>,
@@ -68,11 +86,43 @@ pub(crate) struct Report {
     errors_not_shown: usize,
     errors: usize,
     constant_bytes: usize,
+    included_bytes: usize,
 }
 
 impl Report {
-    pub fn new(macro_word: &'static str) -> Report {
-        Report { macro_word, ..Report::default() }
+    pub fn of(source: Arc<SourceFile>) -> Report {
+        Report { files: vec![source], ..Report::default() }
+    }
+
+    /// The number of the file that is named at `origin`, which is inside `depth` includes.
+    pub fn include(&mut self, includes: &mut dyn Includes, origin: Origin, name: &str, depth: usize) -> Outcome<u32> {
+        let is_too_much = |report: &Report| report.files[0].text.len() + report.included_bytes > limits::SOURCE_BYTES;
+        if is_too_much(self) {
+            return Err(Reported);
+        }
+        let found = includes.include(&self.files[origin.span.file as usize], name);
+        self.included_bytes += found.as_ref().map_or(0, |source| source.text.len()).max(1_000);
+        let (why, hint) = match found {
+            _ if is_too_much(self) => (
+                format!("with all that it includes, the source is over {} MiB", limits::SOURCE_BYTES >> 20),
+                "split it",
+            ),
+            Err(why) => (why, "the name is taken from the folder of the file that includes it"),
+            Ok(_) if depth >= INCLUDE_DEPTH => {
+                (format!("includes are nested more than {INCLUDE_DEPTH} deep"), "some file may be including itself")
+            }
+            Ok(source) => {
+                let known = self.files.iter().position(|file| file.name == source.name);
+                self.files.extend(known.is_none().then_some(source));
+                return Ok(known.unwrap_or(self.files.len() - 1) as u32);
+            }
+        };
+        self.incomplete = true;
+        Err(self.error_with(origin, format!("cannot include `{name}`: {why}"), hint))
+    }
+
+    pub fn mention(&mut self, mention: Mention, origin: Origin) {
+        self.mentions.entry(mention).or_insert(origin.span);
     }
 
     pub fn place(&self, origin: Origin) -> Option<Place> {

@@ -1,4 +1,4 @@
-//! What the parsers of the languages without macros share: tokens, and the ways to take them.
+//! Names, and what the parsers of the languages without macros share: tokens, and the ways to take them.
 
 use std::fmt;
 use std::rc::Rc;

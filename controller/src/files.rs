@@ -7,6 +7,7 @@ use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+pub use tactus_bytecode::diagnostic::reason;
 use tactus_bytecode::{Diagnostic, SourceFile, limits};
 
 /// Paths here are as [`join`] gives them, which is also how messages show them.
@@ -51,12 +52,6 @@ pub(crate) fn folder_of(path: &str) -> &str {
 
 pub(crate) fn has_extension(path: &str, extension: &str) -> bool {
     Path::new(path).extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
-}
-
-/// An I/O error without its number.
-pub fn reason(error: &std::io::Error) -> String {
-    let text = error.to_string();
-    text.split(" (os error").next().unwrap_or(&text).to_lowercase()
 }
 
 #[derive(Clone, Debug, Default)]

@@ -30,6 +30,17 @@ pub trait Terminal {
     fn progress(&mut self, _beats: u64, _elapsed: std::time::Duration) {}
 }
 
+/// It shows nothing.
+impl Terminal for () {
+    fn text(&mut self, _: &str) -> Result<()> {
+        Ok(())
+    }
+
+    fn message(&mut self, _: &str) -> Result<()> {
+        Ok(())
+    }
+}
+
 /// What places an ANSI terminal's cursor.
 pub(crate) fn cursor_to(x: i32, y: i32) -> String {
     format!("\x1b[{};{}H", y.max(1), x.max(1))

@@ -10,6 +10,7 @@ First steps:
 
 Exit status: 0 done, 1 refused or failed, 2 wrong usage.";
 
+/// What follows each command, or a whole line.
 const EXAMPLES: &[(&str, &[&str])] = &[
     ("new", &["other-tank"]),
     ("run", &[".", ". --simulate --cold"]),
@@ -20,9 +21,8 @@ const EXAMPLES: &[(&str, &[&str])] = &[
     ("completions", &["bash > tactus.bash"]),
     ("jobs", &["--in delayed", "--old"]),
     ("start", &["2 MAKE"]),
-    ("hold", &["1"]),
-    ("step", &["1", "1 --line"]),
-    ("break", &["1 DRAIN", "1 --line batch.casl:25"]),
+    ("step", &["tactus hold 1", "1", "1 --line", "tactus continue 1"]),
+    ("break", &["1 DRAIN", "1 --line batch.casl:19"]),
     ("divert", &["1 DRAIN"]),
     ("get", &["LT-1", "RECIPE.WATER", "'JOB(1).STATE'"]),
     ("set", &["RECIPE.WATER 350"]),
@@ -56,7 +56,9 @@ pub fn with_examples(command: Command) -> Command {
         let Some((name, examples)) = EXAMPLES.iter().find(|(name, _)| *name == command.get_name()) else {
             return command;
         };
-        let lines: Vec<String> = examples.iter().map(|rest| format!("  tactus {name} {rest}")).collect();
+        let line =
+            |it: &&str| if it.starts_with("tactus") { format!("  {it}") } else { format!("  tactus {name} {it}") };
+        let lines: Vec<String> = examples.iter().map(line).collect();
         command.after_help(format!("Examples:\n{}", lines.join("\n")))
     };
     command.after_help(FIRST_STEPS).mut_subcommands(add)

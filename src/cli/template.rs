@@ -17,7 +17,7 @@ const FILES: [(&str, &str); 5] = [
     ("scenario", include_str!("template/scenario")),
 ];
 
-const NEXT: &str = "\
+const NEXT: &str = "
   tactus sim . --script scenario                  its test, in virtual time
   tactus run .                                    the controller, and a link to its console
 and meanwhile, in a second terminal:
@@ -35,5 +35,5 @@ pub fn write(folder: &Path) -> Outcome {
         .and_then(|()| FILES.iter().try_for_each(create))
         .map_err(|why| Diagnostic::error(format!("cannot write in {shown}: {}", reason(&why))).to_string())?;
     let json = json!({ "folder": shown.to_string(), "files": FILES.map(|(name, _)| name) });
-    Ok(Some(Reply::new(format!("{shown} has a simulated mixing tank. In that folder, try:\n{NEXT}"), json)))
+    Ok(Some(Reply::new(format!("{shown} has a simulated mixing tank. In that folder, try:{NEXT}"), json)))
 }

@@ -21,11 +21,16 @@ struct Prompt {
 
 impl Prompt {
     fn open(plant: &Running) -> Prompt {
+        let prompt = Prompt::of(plant.folder.command(&["console", "--state", "state"]));
+        prompt.shows("tactus> ");
+        prompt
+    }
+
+    fn of(mut command: std::process::Command) -> Prompt {
         let far = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
         grantpt(&far).and_then(|()| unlockpt(&far)).unwrap();
         let name = ptsname(&far, Vec::new()).unwrap();
         let near = || rustix::fs::open(&name, OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC, Mode::empty()).unwrap();
-        let mut command = plant.folder.command(&["console", "--state", "state"]);
         let child = command.env("TERM", "xterm").stdin(near()).stdout(near()).stderr(near()).spawn().unwrap();
         let prompt = Prompt { child, keys: far.into(), screen: Arc::default() };
         let (mut far, screen, mut bytes) = (prompt.keys.try_clone().unwrap(), Arc::clone(&prompt.screen), [0; 4096]);
@@ -34,7 +39,6 @@ impl Prompt {
                 screen.lock().unwrap().extend(&bytes[..count]);
             }
         });
-        prompt.shows("tactus> ");
         prompt
     }
 
@@ -121,4 +125,12 @@ fn it_shows_messages_questions_and_a_lost_connection_as_they_come() {
     prompt.shows("NO CONNECTION");
     plant.start_again(&[]);
     prompt.shows("the controller is back");
+}
+
+#[test]
+fn a_long_simulation_shows_its_progress_on_a_terminal() {
+    let folder = crate::support::Folder::with(&[("main.casl", crate::running::COUNTER)]);
+    let screen = Prompt::of(folder.command(&["sim", "main.casl", "--beats", "900000000000"]));
+    screen.shows(" of 900000000000, ");
+    screen.shows("of plant time");
 }

@@ -129,7 +129,7 @@ fn modules_whose_parts_are_each_small_enough() {
         ("prl", pearl(&each(500, |n| format!("p{n}: PROC; DCL a(900000) FIXED; END;"))), items),
         ("prl", pearl(&each(500, |n| format!("DCL a{n}(900000) FIXED;"))), items),
         ("f", fortran(&(each(500, |n| format!("SUBROUTINE S{n}|REAL A(900000)|A(1) = 1|END|")) + "END")), items),
-        ("f", fortran(&(each(500, |n| format!("COMMON A{n}(900000)|")) + "END")), "1000000"),
+        ("f", fortran(&(each(500, |n| format!("COMMON /C{n}/ A{n}(900000)|")) + "END")), items),
         ("casl", format!("PLISTDEF\nPLIST P = MESS(1000000) M\nDATA\nP(1) = \"{long}\"(1000000)\n"), constants),
         ("casl", casl(&format!("LOCAL MESS(900000) M = (\"{long}\"(900000))")), constants),
         ("casl", each(500, |n| format!("SEQUENCE S{n}\nLOCAL INT(900000) A = (1(900000))\nENDSEQ\n")), constants),

@@ -90,13 +90,9 @@ fn check_module(module: &Module) -> Checked {
     require(!module.files.is_empty(), "it carries no source")?;
     check_names(module.plists.keys(), "PLIST")?;
     check_names(module.sequences.iter().map(|sequence| &sequence.name), "sequence")?;
-    let mut items: u64 = 0;
     for (name, plist) in &module.plists {
         check_plist(plist).map_err(|why| format!("PLIST {name}: {why}"))?;
-        let each: u64 = plist.fields.iter().map(|field| u64::from(field.shape.items())).sum();
-        items = items.saturating_add(each.saturating_mul(plist.instances.len() as u64));
     }
-    require(items <= limits::DATA_ITEMS, "its PLISTs hold too many items")?;
     module.excess().map_or(Ok(()), Err)?;
     let declared = module.plists.iter().flat_map(|(name, plist)| {
         plist.fields.iter().map(move |field| (name.as_str(), field.name.as_str(), field.shape))

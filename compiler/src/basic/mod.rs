@@ -11,20 +11,12 @@ mod units;
 
 use std::sync::Arc;
 
-use tactus_bytecode::{Diagnostics, SourceFile};
-
 use crate::ir;
 use crate::report::Report;
 
-/// The program means nothing if the diagnostics hold an error.
-pub(crate) fn translate(source: Arc<SourceFile>) -> (ir::Program, Diagnostics) {
-    let mut report = Report::default();
-    report.files.push(Arc::clone(&source));
-    let lines = parse::parse(&source.text, &mut report);
+pub(crate) fn translate(report: &mut Report) -> ir::Program {
+    let lines = parse::parse(&Arc::clone(&report.files[0]).text, report);
     // What could not be read may have declared any name, or begun or ended any block.
     report.incomplete = report.errors() > 0;
-    let program = units::divide(lines, &mut report);
-    let mut program = lower::lower(&program, &mut report);
-    program.module.files = report.files.clone();
-    (program, report.finish())
+    lower::lower(&units::divide(lines, report), report)
 }

@@ -5,19 +5,8 @@ use std::rc::Rc;
 use tactus_bytecode::{Arithmetic, Comparison, Query, Type};
 
 use super::token::{Origin, Word};
-
 /// In upper case. A numeric label is a name too: its number in decimal.
-#[derive(Clone, Debug)]
-pub(super) struct Name {
-    pub text: Rc<str>,
-    pub origin: Origin,
-}
-
-impl std::fmt::Display for Name {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(&self.text)
-    }
-}
+pub(super) use crate::tokens::Name;
 
 #[derive(Default)]
 pub(super) struct Module {

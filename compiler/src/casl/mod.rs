@@ -10,18 +10,10 @@ mod parse;
 mod preprocess;
 mod token;
 
-use std::sync::Arc;
-
-use tactus_bytecode::{Diagnostics, SourceFile};
-
+use crate::report::Report;
 use crate::{Includes, ir};
 
-/// The program means nothing if the diagnostics hold an error.
-pub(crate) fn translate(source: Arc<SourceFile>, includes: &mut dyn Includes) -> (ir::Program, Diagnostics) {
-    let mut report = crate::report::Report::new("LET");
-    let tokens = preprocess::preprocess(source, includes, &mut report);
-    let tree = parse::parse(tokens, &mut report);
-    let mut program = lower::lower(&tree, &mut report);
-    program.module.files = report.files.clone();
-    (program, report.finish())
+pub(crate) fn translate(includes: &mut dyn Includes, report: &mut Report) -> ir::Program {
+    let tree = parse::parse(preprocess::preprocess(includes, report), report);
+    lower::lower(&tree, report)
 }

@@ -125,8 +125,8 @@ fn own_names(sequence: &Sequence, tree: &Module, report: &Report) -> Vec<Definit
 
 impl Outline {
     pub fn of(source: Arc<SourceFile>, includes: &mut dyn Includes) -> Outline {
-        let mut report = Report::new("LET");
-        let tree = parse::parse(preprocess::preprocess(source, includes, &mut report), &mut report);
+        let mut report = Report::of(source);
+        let tree = parse::parse(preprocess::preprocess(includes, &mut report), &mut report);
         let extent = |it: &Sequence| {
             let [head, end] = [it.name.origin, it.body.end].map(|origin| report.outermost(origin));
             // One that has no ENDSEQ yet goes on to the end.

@@ -2,16 +2,14 @@
 
 use std::collections::HashMap;
 use std::rc::Rc;
-use std::sync::Arc;
 
-use tactus_bytecode::{Attribute, Diagnostic, SourceFile, limits};
+use tactus_bytecode::{Attribute, Diagnostic};
 
 use super::lexer;
 use super::token::{ExpansionId, Origin, Tok, Token, Word};
 use crate::Includes;
 use crate::report::{Expansion, Outcome, Report, Reported};
 
-const INCLUDE_DEPTH: usize = 64;
 const LET_DEPTH: usize = 200;
 /// Tokens that LETs may produce, in all. A text counts as one for each 32 bytes.
 const LET_TOKENS: usize = 4_000_000;
@@ -37,12 +35,12 @@ struct Preprocessor<'a> {
     done: Vec<Token>,
     /// The files being read, outermost first.
     open_files: Vec<u32>,
-    bytes_read: usize,
     tokens_made: usize,
 }
 
 /// The tokens of the source with all that it includes and no LET left. The last is an `End`.
-pub(super) fn preprocess(source: Arc<SourceFile>, includes: &mut dyn Includes, report: &mut Report) -> Vec<Token> {
+pub(super) fn preprocess(includes: &mut dyn Includes, report: &mut Report) -> Vec<Token> {
+    report.macro_word = "LET";
     let mut this = Preprocessor {
         report,
         includes,
@@ -50,10 +48,9 @@ pub(super) fn preprocess(source: Arc<SourceFile>, includes: &mut dyn Includes, r
         pending: Vec::new(),
         done: Vec::new(),
         open_files: Vec::new(),
-        bytes_read: 0,
         tokens_made: 0,
     };
-    this.open(source);
+    this.open(0);
     while let Some(token) = this.pending.pop() {
         if this.read(&token).is_err() {
             this.done.push(Token { kind: Tok::Broken, ..token });
@@ -63,13 +60,7 @@ pub(super) fn preprocess(source: Arc<SourceFile>, includes: &mut dyn Includes, r
 }
 
 impl Preprocessor<'_> {
-    fn open(&mut self, source: Arc<SourceFile>) {
-        self.bytes_read += source.text.len().max(1_000);
-        let files = &mut self.report.files;
-        let file = files.iter().position(|known| known.name == source.name).unwrap_or_else(|| {
-            files.push(source);
-            files.len() - 1
-        }) as u32;
+    fn open(&mut self, file: u32) {
         self.open_files.push(file);
         self.pending.extend(lexer::tokens(file, self.report).into_iter().rev());
     }
@@ -126,22 +117,12 @@ impl Preprocessor<'_> {
         };
         self.pending.truncate(self.pending.len() - 3);
         self.eat(&Tok::Mark(';'));
-        let from = &self.report.files[origin.span.file as usize];
-        let source = self.includes.include(from, &name).map_err(|why| {
-            let hint = "the name is taken from the folder of the file that includes it";
-            self.report.error_with(origin, format!("cannot include `{name}`: {why}"), hint)
-        })?;
-        let problem = if self.open_files.iter().any(|&file| self.report.files[file as usize].name == source.name) {
-            format!("`{name}` includes itself")
-        } else if self.open_files.len() > INCLUDE_DEPTH {
-            format!("INCLUDE is nested more than {INCLUDE_DEPTH} deep")
-        } else if self.bytes_read + source.text.len() > limits::SOURCE_BYTES {
-            format!("with all that it includes, the source is over {} MiB", limits::SOURCE_BYTES >> 20)
-        } else {
-            self.open(source);
-            return Ok(());
-        };
-        Err(self.report.error(origin, problem))
+        let file = self.report.include(self.includes, origin, &name, self.open_files.len() - 1)?;
+        if self.open_files.contains(&file) {
+            return Err(self.report.error(origin, format!("`{name}` includes itself")));
+        }
+        self.open(file);
+        Ok(())
     }
 
     fn define(&mut self, start: Origin) -> Outcome<()> {

@@ -6,18 +6,7 @@ use std::rc::Rc;
 use tactus_bytecode::{Arithmetic, Comparison, UnitAction};
 
 use crate::report::Origin;
-
-#[derive(Clone, Debug)]
-pub(super) struct Name {
-    pub text: Rc<str>,
-    pub origin: Origin,
-}
-
-impl fmt::Display for Name {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.text)
-    }
-}
+pub(super) use crate::tokens::Name;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Label {

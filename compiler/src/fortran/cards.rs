@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use tactus_bytecode::{SourceFile, Span, limits};
+use tactus_bytecode::Span;
 
 use super::ast::Label;
 use crate::Includes;
@@ -11,7 +11,6 @@ use crate::report::{Origin, Report};
 /// Columns 7 to 72.
 const WIDTH: usize = 66;
 const MOST_CONTINUATIONS: usize = 255;
-const DEEPEST_INCLUDE: usize = 16;
 
 /// One statement: in upper case and without blanks, but for its texts.
 #[derive(Default)]
@@ -73,13 +72,11 @@ struct Reader<'a> {
     includes: &'a mut dyn Includes,
     report: &'a mut Report,
     statements: Vec<Squeezed>,
-    /// Bytes that have been read.
-    size: usize,
 }
 
-pub(super) fn read(source: Arc<SourceFile>, includes: &mut dyn Includes, report: &mut Report) -> Vec<Squeezed> {
-    let mut reader = Reader { includes, report, statements: Vec::new(), size: 0 };
-    reader.file(source, 0);
+pub(super) fn read(includes: &mut dyn Includes, report: &mut Report) -> Vec<Squeezed> {
+    let mut reader = Reader { includes, report, statements: Vec::new() };
+    reader.file(0, 0);
     reader.statements
 }
 
@@ -103,11 +100,8 @@ fn is_comment(line: &str) -> bool {
 }
 
 impl Reader<'_> {
-    fn file(&mut self, source: Arc<SourceFile>, depth: usize) {
-        let known = self.report.files.iter().position(|other| other.name == source.name);
-        let file = known.unwrap_or(self.report.files.len()) as u32;
-        self.report.files.extend(known.is_none().then(|| Arc::clone(&source)));
-        self.size += source.text.len();
+    fn file(&mut self, file: u32, depth: usize) {
+        let source = Arc::clone(&self.report.files[file as usize]);
         let (mut start, mut statement) = (0, None::<Squeezed>);
         for whole in source.text.split_inclusive('\n') {
             let (line, at) = (whole.trim_end_matches(['\n', '\r']), start);
@@ -136,7 +130,7 @@ impl Reader<'_> {
             }
             if !continues {
                 let label = number.map(|number| Label { number, origin: origin(0, label.len()) });
-                self.finish(statement.replace(Squeezed { label, file, ..Squeezed::default() }), &source, depth);
+                self.finish(statement.replace(Squeezed { label, file, ..Squeezed::default() }), depth);
             }
             let Some(statement) = statement.as_mut().filter(|it| it.lines <= MOST_CONTINUATIONS) else {
                 let message = format!("this continues no statement, or one of over {MOST_CONTINUATIONS} lines");
@@ -147,7 +141,7 @@ impl Reader<'_> {
                 self.report.warn(origin(first + beyond, line.len()), "this is beyond column 72, so it is left out");
             }
         }
-        self.finish(statement, &source, depth);
+        self.finish(statement, depth);
     }
 
     /// Gives where the line passes column 72, if what stands there does not look like a card's number.
@@ -168,22 +162,13 @@ impl Reader<'_> {
         (!is_number).then(|| chars.offset())
     }
 
-    fn finish(&mut self, statement: Option<Squeezed>, source: &SourceFile, depth: usize) {
+    fn finish(&mut self, statement: Option<Squeezed>, depth: usize) {
         let Some(statement) = statement else { return };
         let quoted = |quote: char| statement.text.strip_prefix("INCLUDE")?.strip_prefix(quote)?.strip_suffix(quote);
         match (quoted('\'').or(quoted('"')), statement.label) {
             (Some(name), None) => {
-                let included = match depth {
-                    _ if self.size > limits::SOURCE_BYTES => Err("the source would be too large".to_owned()),
-                    DEEPEST_INCLUDE => Err(format!("files include each other more than {DEEPEST_INCLUDE} deep")),
-                    _ => self.includes.include(source, name),
-                };
-                match included {
-                    Ok(file) => self.file(file, depth + 1),
-                    Err(why) => {
-                        self.report.error(statement.origin(0, usize::MAX), format!("cannot include {name}: {why}"));
-                        (self.report.incomplete, self.size) = (true, self.size + limits::SOURCE_BYTES / 100);
-                    }
+                if let Ok(file) = self.report.include(self.includes, statement.origin(0, usize::MAX), name, depth) {
+                    self.file(file, depth + 1);
                 }
             }
             (_, Some(label)) if statement.text.is_empty() => {

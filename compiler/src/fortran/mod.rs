@@ -10,19 +10,10 @@ mod lower;
 mod parse;
 mod units;
 
-use std::sync::Arc;
-
-use tactus_bytecode::{Diagnostics, SourceFile};
-
 use crate::report::Report;
 use crate::{Includes, ir};
 
-/// The program means nothing if the diagnostics hold an error.
-pub(crate) fn translate(source: Arc<SourceFile>, includes: &mut dyn Includes) -> (ir::Program, Diagnostics) {
-    let mut report = Report::default();
-    let statements = cards::read(source, includes, &mut report);
-    let units = units::divide(&statements, &mut report);
-    let mut program = lower::lower(&units, &mut report);
-    program.module.files = report.files.clone();
-    (program, report.finish())
+pub(crate) fn translate(includes: &mut dyn Includes, report: &mut Report) -> ir::Program {
+    let statements = cards::read(includes, report);
+    lower::lower(&units::divide(&statements, report), report)
 }

@@ -7,6 +7,7 @@ use tactus_bytecode::net::{Signal, SignalType};
 
 use super::whole::{Number, Whole};
 use crate::report::Origin;
+pub(super) use crate::tokens::Name;
 
 #[derive(Default)]
 pub(super) struct Module {
@@ -15,12 +16,6 @@ pub(super) struct Module {
     pub c: Vec<Declaration>,
     /// The names that are an argument by themselves somewhere. A local array of such a name is kept as data.
     pub passed: HashSet<Rc<str>>,
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Name {
-    pub text: Rc<str>,
-    pub origin: Origin,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use tactus_bytecode::{Mention, Module, OWN, Plist};
+use tactus_bytecode::{Module, OWN, Plist};
 
 use super::{ast, c, net};
 use crate::ir::{Program, Routine};
-use crate::report::{Origin, Outcome, Report};
+use crate::report::Report;
 
 pub(super) struct Lower<'a> {
     pub tree: &'a ast::Module,
@@ -22,6 +22,7 @@ pub(super) fn lower(tree: &ast::Module, report: &mut Report) -> Program {
     let mut trial = Lower::new(tree, report);
     trial.try_blocks();
     let broken = trial.net.broken;
+    report.mentions.clear();
 
     let mut lower = Lower::new(tree, report);
     lower.net.broken = broken;
@@ -43,18 +44,5 @@ impl<'a> Lower<'a> {
         lower.globals();
         lower.declare_all(&tree.items);
         lower
-    }
-
-    pub fn mention(&mut self, mention: Mention, origin: Origin) {
-        self.module.mentions.entry(mention).or_insert(origin.span);
-    }
-
-    /// Lowers every one, so that each reports its own errors, and fails if any did.
-    pub fn each<T, U>(
-        &mut self,
-        all: impl IntoIterator<Item = T>,
-        mut one: impl FnMut(&mut Self, T) -> Outcome<U>,
-    ) -> Outcome<Vec<U>> {
-        all.into_iter().map(|item| one(self, item)).collect::<Vec<Outcome<U>>>().into_iter().collect()
     }
 }

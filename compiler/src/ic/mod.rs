@@ -13,10 +13,6 @@ mod parse;
 mod preprocess;
 mod whole;
 
-use std::sync::Arc;
-
-use tactus_bytecode::{Diagnostics, SourceFile};
-
 use crate::report::Report;
 use crate::{Includes, ir};
 
@@ -24,14 +20,9 @@ use crate::{Includes, ir};
 const USE_A_LIBRARY: &str = "embedded C has integers, arrays, enums, functions and printf. Build anything else into a \
                              library, and name its functions under [procedures] in the plant file";
 
-/// The program means nothing if the diagnostics hold an error.
-pub(crate) fn translate(source: Arc<SourceFile>, includes: &mut dyn Includes) -> (ir::Program, Diagnostics) {
-    let mut report = Report::new("the macro");
-    let tokens = preprocess::preprocess(source, includes, &mut report);
-    let tree = parse::parse(tokens, &mut report);
+pub(crate) fn translate(includes: &mut dyn Includes, report: &mut Report) -> ir::Program {
+    let tree = parse::parse(preprocess::preprocess(includes, report), report);
     // What could not be read may have declared or assigned any name.
     report.incomplete = report.errors() > 0;
-    let mut program = lower::lower(&tree, &mut report);
-    program.module.files = report.files.clone();
-    (program, report.finish())
+    lower::lower(&tree, report)
 }

@@ -2,17 +2,14 @@
 
 use std::collections::HashSet;
 use std::rc::Rc;
-use std::sync::Arc;
 
-use tactus_bytecode::{Diagnostic, SourceFile, Span, limits};
+use tactus_bytecode::{Diagnostic, Span};
 
 use super::lexer::{self, Tok, Token, tokens_at};
 use super::macros::{Macro, Macros};
 use super::{USE_A_LIBRARY, parse, whole};
 use crate::Includes;
 use crate::report::{Origin, Outcome, Report};
-
-const INCLUDE_DEPTH: usize = 64;
 
 /// The headers that may be included, with the macros that each gives. Their types and functions need no header.
 const HEADERS: [(&str, &str); 11] = [
@@ -55,22 +52,14 @@ struct Preprocessor<'a> {
     /// The files that have said `#pragma once`.
     once: HashSet<u32>,
     depth: usize,
-    bytes_read: usize,
 }
 
 /// They end with an `End`.
-pub(super) fn preprocess(source: Arc<SourceFile>, includes: &mut dyn Includes, report: &mut Report) -> Vec<Token> {
-    let end = source.text.trim_end().len() as u32;
-    report.files.push(source);
-    let mut own = Preprocessor {
-        includes,
-        report,
-        macros: Macros::default(),
-        out: Vec::new(),
-        once: HashSet::new(),
-        depth: 0,
-        bytes_read: 0,
-    };
+pub(super) fn preprocess(includes: &mut dyn Includes, report: &mut Report) -> Vec<Token> {
+    let end = report.files[0].text.trim_end().len() as u32;
+    report.macro_word = "the macro";
+    let mut own =
+        Preprocessor { includes, report, macros: Macros::default(), out: Vec::new(), once: HashSet::new(), depth: 0 };
     own.file(0);
     own.report.macros.extend(own.macros.defined.into_keys().map(|name| (name, Origin::default())));
     own.out.push(Token::new(Tok::End, "", Origin { span: Span { file: 0, start: end, end }, via: None }));
@@ -171,7 +160,7 @@ impl Preprocessor<'_> {
         match &*name.text {
             "define" => self.define(name, rest)?,
             "undef" => _ = self.only_name(name, rest).map(|name| self.macros.defined.remove(name))?,
-            "include" => self.include(name, rest, file)?,
+            "include" => self.include(name, rest)?,
             "error" => _ = self.report.error(name.origin, said()),
             "warning" => self.report.warn(name.origin, said()),
             "pragma" if said() == "once" => _ = self.once.insert(file),
@@ -215,7 +204,7 @@ impl Preprocessor<'_> {
         Ok(())
     }
 
-    fn include(&mut self, directive: &Token, rest: &[Token], from: u32) -> Outcome<()> {
+    fn include(&mut self, directive: &Token, rest: &[Token]) -> Outcome<()> {
         let spelt: String = rest.iter().map(|token| &*token.text).collect();
         let origin =
             rest.first().zip(rest.last()).map_or(directive.origin, |(first, last)| first.origin.to(last.origin));
@@ -234,23 +223,7 @@ impl Preprocessor<'_> {
         } else if system.is_some() && !name.ends_with(".ih") {
             return Err(self.report.error_with(origin, format!("the header {spelt} is not supported"), USE_A_LIBRARY));
         }
-        let found = self.includes.include(&Arc::clone(&self.report.files[from as usize]), name);
-        let source = found.map_err(|why| self.report.error(origin, format!("cannot include {name}: {why}")))?;
-        self.bytes_read += source.text.len().max(1_000);
-        if self.depth == INCLUDE_DEPTH || self.bytes_read > limits::SOURCE_BYTES {
-            let message = format!(
-                "includes are nested more than {INCLUDE_DEPTH} deep, or come to over {} MiB",
-                limits::SOURCE_BYTES >> 20
-            );
-            return Err(self.report.error_with(
-                origin,
-                message,
-                "a file that may be included twice needs `#pragma once`",
-            ));
-        }
-        let known = self.report.files.iter().position(|file| file.name == source.name);
-        self.report.files.extend(known.is_none().then_some(source));
-        let file = known.unwrap_or(self.report.files.len() - 1) as u32;
+        let file = self.report.include(self.includes, origin, name, self.depth)?;
         if !self.once.contains(&file) {
             self.depth += 1;
             self.file(file);

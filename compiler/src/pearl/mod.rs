@@ -10,17 +10,10 @@ mod parse;
 
 use std::sync::Arc;
 
-use tactus_bytecode::{Diagnostics, SourceFile};
-
 use crate::ir;
 use crate::report::Report;
 
-/// The program means nothing if the diagnostics hold an error.
-pub(crate) fn translate(source: Arc<SourceFile>) -> (ir::Program, Diagnostics) {
-    let mut report = Report::default();
-    report.files.push(Arc::clone(&source));
-    let module = parse::parse(&source.text, &mut report);
-    let mut program = lower::lower(&module, &mut report);
-    program.module.files = report.files.clone();
-    (program, report.finish())
+pub(crate) fn translate(report: &mut Report) -> ir::Program {
+    let module = parse::parse(&Arc::clone(&report.files[0]).text, report);
+    lower::lower(&module, report)
 }

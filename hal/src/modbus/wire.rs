@@ -7,6 +7,7 @@ use std::task::{Context, Poll, ready};
 use std::time::Duration;
 
 use parking_lot::Mutex;
+use tactus_bytecode::diagnostic::reason;
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, ReadBuf};
 use tokio::net::TcpStream;
 use tokio::time::timeout;
@@ -39,10 +40,6 @@ fn failure(why: impl Into<String>) -> Failure {
 
 fn lost(why: String) -> Failure {
     Failure { why, line_is_lost: true }
-}
-
-fn reason(error: &io::Error) -> String {
-    error.to_string().split(" (os error").next().unwrap_or("").to_lowercase()
 }
 
 pub(super) fn exception_name(code: ExceptionCode) -> String {

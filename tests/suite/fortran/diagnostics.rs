@@ -61,7 +61,7 @@ fn sources_that_are_too_much_or_do_not_nest() {
         ("X = 1", "has no END"),
         ("END | END", "a second main program"),
         ("F(X) = F(X) | END", "uses only those before it"),
-        ("INCLUDE 'main.f' | END", "include each other"),
+        ("INCLUDE 'main.f' | END", "nested more than 64 deep"),
         ("REAL A(2000, 2000) | END", "an array has at most 1000000 elements"),
         (&format!("X = {}1 | END", "(".repeat(5_000)), "nested more than 150 deep"),
         (&format!("L = 1{} | END", ".LT.1".repeat(2_000)), "nested too deeply"),

@@ -3,14 +3,12 @@
 use proptest::prelude::*;
 use proptest::sample::Index;
 use tactus_bytecode::{Verified, listing};
-use tactus_compiler::{Language, Optimise};
 
 use super::Net;
 use super::programs::{INPUTS, changes, logic, with_state};
-use crate::cases::cases;
 use crate::checkpoints::restart;
-use crate::modules::{build_in, damaged};
 use crate::support::{seeded, simulate};
+use crate::trials::{damaged, sources, try_damaged_sources};
 
 fn apply(net: &mut Net, changes: &[(usize, i32)]) {
     changes.iter().for_each(|(input, value)| _ = net.command(&format!("set {} {value}", INPUTS[*input])));
@@ -102,19 +100,8 @@ proptest! {
     }
 }
 
-proptest! {
-    #![proptest_config(seeded(300))]
-
-    #[test]
-    fn a_damaged_source_translates_or_gets_located_errors(
-        case in any::<Index>(),
-        cuts in prop::collection::vec(any::<(Index, Index, u8)>(), 1..4),
-    ) {
-        let mut sources: Vec<String> = cases(&["ic"]).into_iter().filter_map(|mut it| it.files.remove("main.ic")).collect();
-        sources.push(format!("%{{\n{}%}}", super::embedded_c::TOUR.replace("\n#", "\n%#")));
-        let source = crate::modules::shuffled(case.get(&sources).as_str(), &cuts);
-        if let Err(errors) = build_in(Language::ImmediateC, "main.ic", &source, Optimise::Yes) {
-            prop_assert!(errors.contains("main.ic:") && !errors.contains("does not verify"), "{}", errors);
-        }
-    }
+#[test]
+fn a_damaged_source_translates_or_gets_located_errors() {
+    let tour = format!("%{{\n{}%}}", super::embedded_c::TOUR.replace("\n#", "\n%#"));
+    try_damaged_sources("main.ic", &[sources("ic", ".ic"), vec![tour]].concat());
 }

@@ -1,14 +1,10 @@
 //! Random programs: every way of running one does the same, and a damaged one does no harm.
 
 use proptest::prelude::*;
-use proptest::sample::{Index, select};
-use tactus_bytecode::{Verified, listing};
-use tactus_compiler::{Language, Optimise};
+use proptest::sample::select;
 
 use super::module;
-use crate::cases::cases;
-use crate::modules::{build_in, damaged, shuffled, steered};
-use crate::support::{Folder, seeded};
+use crate::trials::{Trial, sources, try_damaged_sources};
 
 const PLANT: &str = "phase_budget = 60\n[tags]\nT = { kind = 'analog' }";
 
@@ -97,53 +93,12 @@ fn program() -> impl Strategy<Value = String> {
         .prop_map(|body| module("tag: TAG('T'); any: ERROR;", &format!("{REST}\ntop: {body}\nGOTO top;\nnever: END;")))
 }
 
-fn build(source: &str, optimise: Optimise) -> Result<Verified, String> {
-    build_in(Language::Pearl, "main.prl", source, optimise)
+#[test]
+fn random_programs_do_the_same_however_they_are_run_and_damage_does_no_harm() {
+    Trial { file: "main.prl", plant: PLANT, steering: ["stepon 1 TOP", "divert 1 TOP", "NEVER"] }.run(program(), 60);
 }
 
-fn behaviour(module: &Verified, plain: bool) -> Option<Vec<String>> {
-    steered(module, &Folder::with(&[("plant.toml", PLANT)]), plain, ["stepon 1 TOP", "divert 1 TOP", "NEVER"])
-}
-
-proptest! {
-    #![proptest_config(seeded(60))]
-
-    #[test]
-    fn unoptimised_and_in_the_plain_interpreter_it_does_the_same(source in program()) {
-        let [with, without] = [Optimise::Yes, Optimise::No].map(|how| build(&source, how).unwrap_or_else(|why| panic!("{why}")));
-        prop_assert_eq!(Verified::decode(&with.encode()), Ok(with.clone()));
-        let usual = behaviour(&with, false).unwrap();
-        for other in [behaviour(&with, true), behaviour(&without, false)] {
-            for (usual, other) in usual.iter().zip(&other.unwrap()) {
-                prop_assert_eq!(usual, other, "\n{}", source);
-            }
-        }
-    }
-
-    #[test]
-    fn a_damaged_module_is_refused_or_runs(source in program(), damages in prop::collection::vec(prop::collection::vec(any::<(Index, u8)>(), 1..3), 12)) {
-        let module = build(&source, Optimise::Yes).unwrap();
-        for damage in damages {
-            match Verified::decode(&damaged(&module, &damage)) {
-                Ok(accepted) => {
-                    prop_assert!(!listing(&accepted).is_empty());
-                    behaviour(&accepted, false);
-                }
-                Err(why) => prop_assert!(!why.0.is_empty()),
-            }
-        }
-    }
-}
-
-proptest! {
-    #![proptest_config(seeded(400))]
-
-    #[test]
-    fn a_damaged_source_translates_or_gets_located_errors(case in any::<Index>(), cuts in prop::collection::vec(any::<(Index, Index, u8)>(), 1..4)) {
-        let files = cases(&["pearl"]).into_iter().flat_map(|case| case.files);
-        let sources: Vec<String> = files.filter(|(name, _)| name.ends_with(".prl")).map(|(_, text)| text).collect();
-        if let Err(errors) = build(&shuffled(case.get(&sources).as_str(), &cuts), Optimise::Yes) {
-            prop_assert!(errors.contains("main.prl:") && !errors.contains("does not verify"), "{}", errors);
-        }
-    }
+#[test]
+fn a_damaged_source_translates_or_gets_located_errors() {
+    try_damaged_sources("main.prl", &sources("pearl", ".prl"));
 }

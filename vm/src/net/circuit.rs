@@ -128,10 +128,6 @@ impl Circuit {
         self.units.len()
     }
 
-    pub fn has_time_inputs(&self) -> bool {
-        !self.times.is_empty()
-    }
-
     /// The part that a unit comes from, and its line there.
     pub(super) fn origin(&self, unit: u32) -> (usize, Line) {
         let node = self.nodes[unit as usize];

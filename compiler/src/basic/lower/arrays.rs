@@ -7,7 +7,7 @@ use super::names::{Bounds, Symbol};
 use crate::basic::ast::{self, ExprKind, Name};
 use crate::builder::{Builds, inputs, is};
 use crate::ir::{Expr, Input};
-use crate::report::Outcome;
+use crate::report::{Each, Outcome};
 
 /// Each of these is an INT. Dimensions count from 0.
 impl Symbol {

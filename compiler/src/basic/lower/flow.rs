@@ -10,7 +10,7 @@ use crate::basic::ast::{self, Action, Construct, Line, Name, Opening, Statement,
 use crate::basic::blocks::{Blocks, Standing};
 use crate::builder::{Builds, Local, apply, inputs, is, on_doubles};
 use crate::ir::{Cond, Expr, Label, Mark};
-use crate::report::{Origin, Outcome, Reported};
+use crate::report::{Each, Origin, Outcome, Reported};
 
 /// GOSUBs in progress in one call of a unit.
 const GOSUB_DEPTH: u32 = 250;

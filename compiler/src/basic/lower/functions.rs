@@ -8,7 +8,7 @@ use super::{Lower, counted};
 use crate::basic::ast::{self, Name};
 use crate::builder::{Builds, apply, of_double, on_doubles};
 use crate::ir::Expr;
-use crate::report::{Outcome, Reported};
+use crate::report::{Each, Outcome, Reported};
 
 /// Those of the library, each with an `N` for each number that it takes and an `S` for each text.
 const LIBRARY: [(Function, &str); 18] = {

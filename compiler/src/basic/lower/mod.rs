@@ -17,14 +17,14 @@ mod values;
 use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
-use tactus_bytecode::{Line, Mention, Module};
+use tactus_bytecode::{Line, Module};
 
 use super::ast::{Construct, Usage};
 use super::blocks::Blocks;
 use super::units::{Program, Unit};
 use crate::builder::{Builder, Builds, Local};
 use crate::ir::{self, Expr, Mark, Routine};
-use crate::report::{Origin, Report, counted};
+use crate::report::{Report, counted};
 
 struct Lower<'a> {
     program: &'a Program,
@@ -95,9 +95,5 @@ impl<'a> Lower<'a> {
 
     fn source_line(&self) -> Line {
         self.report.line(self.body.blocks.lines[self.body.at].origin)
-    }
-
-    fn mention(&mut self, mention: Mention, origin: Origin) {
-        self.module.mentions.entry(mention).or_insert(origin.span);
     }
 }

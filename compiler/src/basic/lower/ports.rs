@@ -11,8 +11,7 @@ use tactus_bytecode::{
 use super::names::items_in;
 use super::{Lower, counted};
 use crate::basic::ast::{Declaration, Member, Name, ProcessPort};
-use crate::builder::Builds;
-use crate::report::{Outcome, Reported};
+use crate::report::{Each, Outcome, Reported};
 
 /// Items that one statement moves.
 const MOST_ITEMS: u64 = 100_000;
@@ -170,7 +169,7 @@ impl Lower<'_> {
             }
             Err(attribute) => format!("{attribute:?} is not an attribute that holds a number"),
             Ok(attribute) => {
-                self.mention(Mention::Tag(key.clone()), access.origin);
+                self.report.mention(Mention::Tag(key.clone()), access.origin);
                 return Ok((key, attribute));
             }
         };
@@ -276,7 +275,7 @@ impl Lower<'_> {
                 layout: Layout { meaning, ..Layout::of(dimensions) },
                 ..Field::new(field.clone(), shape)
             });
-            self.mention(Mention::Field { plist: OWN.to_owned(), field: field.clone() }, name.origin);
+            self.report.mention(Mention::Field { plist: OWN.to_owned(), field: field.clone() }, name.origin);
             fields.push(FieldUse { plist: OWN.to_owned(), name: field, shape });
         }
         self.module.ports.shared.push(ports::Shared {

@@ -7,7 +7,7 @@ use crate::basic::ast::{self, ExprKind, Name, Printed};
 use crate::builder::{Builds, apply, inputs, is};
 use crate::ir::{Expr, Input};
 use crate::optimise::fold;
-use crate::report::Outcome;
+use crate::report::{Each, Outcome};
 
 impl Lower<'_> {
     /// With none, 0.

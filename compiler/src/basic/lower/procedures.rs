@@ -15,7 +15,7 @@ use crate::basic::ast::{self, Construct, ExprKind, Name, Statement};
 use crate::basic::units::Unit;
 use crate::builder::Builds;
 use crate::ir::{Argument, Input};
-use crate::report::{Outcome, Reported};
+use crate::report::{Each, Outcome, Reported};
 
 /// Of an activity that gives none.
 const URGENCY: u32 = 100;
@@ -152,7 +152,7 @@ impl<'a> Lower<'a> {
         };
         let urgency = (header.construct == Construct::Paract).then(|| header.urgency.unwrap_or(URGENCY));
         let traits = Traits { urgency, numbered: true, carries_on: true, inner: is_internal, resumes: false };
-        self.mention(Mention::Definition(name.clone()), header.name.origin);
+        self.report.mention(Mention::Definition(name.clone()), header.name.origin);
         let code = std::mem::take(&mut self.body.code);
         self.routines.push(code.finish(name, header.name.origin.span, parameters, traits));
     }
@@ -228,7 +228,7 @@ impl<'a> Lower<'a> {
             self.pass_whole(symbol, &mut arguments);
         }
         let (parameters, arguments) = arguments.into_iter().unzip();
-        self.mention(Mention::Call(callee.sequence.clone()), name.origin);
+        self.report.mention(Mention::Call(callee.sequence.clone()), name.origin);
         self.op(Opcode::Call, vec![Input::Call(Signature { name: callee.sequence.clone(), parameters }, arguments)]);
         Ok(result.map(Into::into))
     }

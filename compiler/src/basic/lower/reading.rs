@@ -8,7 +8,7 @@ use super::values::Destination;
 use crate::basic::ast::{self, Action, Datum, ExprKind, Item, Question, Target};
 use crate::builder::{Builds, Local, apply, inputs, is};
 use crate::ir::{Expr, Input, Mark};
-use crate::report::Outcome;
+use crate::report::{Each, Outcome};
 
 /// The DATA of a unit, in the forms that a routine has needed.
 #[derive(Default)]

@@ -59,7 +59,7 @@ impl Lower<'_> {
                 return Err(self.report.error(name.origin, format!("{name} is not a PARACT")));
             }
             RealTime::Start(name) => {
-                self.mention(Mention::Call(name.to_string()), name.origin);
+                self.report.mention(Mention::Call(name.to_string()), name.origin);
                 let activity = Signature { name: name.to_string(), parameters: Vec::new() };
                 self.op(Opcode::Activate, vec![Input::Call(activity, Vec::new())]);
             }

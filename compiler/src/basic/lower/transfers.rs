@@ -20,7 +20,7 @@ use crate::basic::ast::{self, ExprKind, Member, PortKind, Transfer};
 use crate::builder::{Builds, Local, apply, inputs, is};
 use crate::ir::{Cond, Expr, Input, Instance, Place};
 use crate::optimise::fold;
-use crate::report::{Outcome, Reported};
+use crate::report::{Each, Outcome, Reported};
 
 /// The numbers of a structure and its texts, each if it has any; and where each member is, from 0.
 struct Packet {

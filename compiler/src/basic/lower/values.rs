@@ -7,7 +7,7 @@ use super::{Lower, counted, functions};
 use crate::basic::ast::{self, ExprKind, Name};
 use crate::builder::{Builds, apply, is, of_double, on_doubles};
 use crate::ir::{Cond, Expr, Mark};
-use crate::report::{Origin, Outcome, Reported};
+use crate::report::{Each, Origin, Outcome, Reported};
 
 /// What a variable starts as.
 pub(super) fn blank(ty: Type) -> Expr {

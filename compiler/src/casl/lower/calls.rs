@@ -6,7 +6,7 @@ use super::Lower;
 use super::data::Piece;
 use crate::casl::ast::{self, Invocation, Item, Name, PlistArgument};
 use crate::ir::{Argument, Expr, Input, Instance, Place, Step};
-use crate::report::{Outcome, Reported};
+use crate::report::{Each, Outcome, Reported};
 
 /// A call that has been worked out, and the stores to its PLISTs that must come before it.
 struct Prepared {
@@ -68,7 +68,7 @@ impl Lower<'_> {
             ));
         };
         let signature = callable.signature.clone().ok_or(Reported)?;
-        self.mention(Mention::Call(name.to_string()), name.origin);
+        self.report.mention(Mention::Call(name.to_string()), name.origin);
         Ok(signature)
     }
 

@@ -7,7 +7,7 @@ use super::values::balanced;
 use crate::casl::ast::{self, Ex};
 use crate::casl::token::Origin;
 use crate::ir::{Cond, Expr, Input};
-use crate::report::{Outcome, Reported};
+use crate::report::{Each, Outcome, Reported};
 
 impl Lower<'_> {
     pub(super) fn condition(&mut self, expr: &ast::Expr) -> Outcome<Cond> {

@@ -9,7 +9,7 @@ use super::Lower;
 use crate::casl::ast::{self, InstanceLine, Item, Mode, Name};
 use crate::casl::token::Origin;
 use crate::optimise::fold;
-use crate::report::{Outcome, Reported};
+use crate::report::{Each, Outcome, Reported};
 
 /// The part of one value of a data list that falls in one variable or field.
 pub(super) struct Piece<'a> {
@@ -73,7 +73,8 @@ impl Lower<'_> {
             } else if let Ok(shape) = self.declared_shape(mode, name) {
                 plist.fields.push(Field::new(name.to_string(), shape));
                 self.fields.entry(Rc::clone(&name.text)).or_default().insert(Rc::clone(&tree.name.text), shape);
-                self.mention(Mention::Field { plist: tree.name.to_string(), field: name.to_string() }, name.origin);
+                self.report
+                    .mention(Mention::Field { plist: tree.name.to_string(), field: name.to_string() }, name.origin);
             } else {
                 self.report.doubt(&tree.name.text);
             }

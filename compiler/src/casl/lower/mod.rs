@@ -12,12 +12,12 @@ mod values;
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::rc::Rc;
 
-use tactus_bytecode::{Kind, Mention, Module, Shape, Signature, Type, Variable};
+use tactus_bytecode::{Kind, Module, Shape, Signature, Type, Variable};
 
 use super::ast;
 use super::token::Origin;
 use crate::ir::{Label, Mark, Place, Program, Step, Temporaries, Var};
-use crate::report::{Outcome, Report};
+use crate::report::Report;
 
 pub(super) fn lower(tree: &ast::Module, report: &mut Report) -> Program {
     let mut lower = Lower {
@@ -102,14 +102,5 @@ impl Lower<'_> {
 
     fn scalar(&mut self, ty: Type) -> Place {
         self.temporary_place(Shape::scalar(ty))
-    }
-
-    fn mention(&mut self, mention: Mention, origin: Origin) {
-        self.module.mentions.entry(mention).or_insert(origin.span);
-    }
-
-    /// Lowers every one, so that each reports its own errors, and fails if any did.
-    fn each<T, U>(&mut self, all: &[T], mut one: impl FnMut(&mut Self, &T) -> Outcome<U>) -> Outcome<Vec<U>> {
-        all.iter().map(|item| one(self, item)).collect::<Vec<Outcome<U>>>().into_iter().collect()
     }
 }

@@ -9,7 +9,7 @@ use super::{Body, Callable, LoopId, Lower, Target};
 use crate::casl::ast::{self, Block, Declaration, Name, Prototype, Sequence, Stmt};
 use crate::casl::token::Origin;
 use crate::ir::{Label, Routine, Step, Var};
-use crate::report::{Outcome, Reported};
+use crate::report::{Each, Outcome, Reported};
 
 impl Lower<'_> {
     pub(super) fn sequences(&mut self, tree: &ast::Module) -> Vec<Routine> {
@@ -31,7 +31,7 @@ impl Lower<'_> {
             if let Some(first) = defined.insert(&name.text, name.origin) {
                 self.report.twice(name.origin, first, format!("the sequence {name} is defined twice"));
             }
-            self.mention(Mention::Definition(name.to_string()), name.origin);
+            self.report.mention(Mention::Definition(name.to_string()), name.origin);
             plists.push(self.parameter_plists(sequence, prototype).ok());
             let signature = self.signature(sequence, prototype, plists[plists.len() - 1].as_deref()).ok();
             let number = self.sequences.get(&name.text).and_then(|listed| listed.number);

@@ -10,7 +10,7 @@ use crate::casl::ast::{self, Ex, Name};
 use crate::casl::token::Word;
 use crate::ir::{Expr, Input, Step};
 use crate::optimise::fold;
-use crate::report::Outcome;
+use crate::report::{Each, Outcome};
 
 const PRINT_WIDTH: i32 = 12;
 /// The priority that makes a WRITE an assignment.
@@ -180,14 +180,14 @@ impl Lower<'_> {
     }
 
     pub(super) fn procedure(&mut self, name: &Name) {
-        self.mention(Mention::Procedure(name.to_string()), name.origin);
+        self.report.mention(Mention::Procedure(name.to_string()), name.origin);
         self.emit(Step::Do(Opcode::Procedure, vec![Input::Value(text(name))]));
     }
 
     fn procedure_number(&mut self, expr: &ast::Expr) -> Outcome<Input> {
         let number = self.typed(expr, Type::Int, "a procedure's number")?;
         let Some(known) = fold::constant(&number) else { return Ok(Input::Value(number)) };
-        self.mention(Mention::Procedure(known.to_string()), expr.origin);
+        self.report.mention(Mention::Procedure(known.to_string()), expr.origin);
         Ok(Input::Value(Expr::Const(Const::Text(known.to_string()))))
     }
 

@@ -55,7 +55,7 @@ impl Lower<'_> {
             Ex::Num(value) => Expr::num(*value),
             Ex::Text(text) => Expr::Const(Const::Text(text.clone())),
             Ex::Tag(key) => {
-                self.mention(Mention::Tag(key.to_string()), expr.origin);
+                self.report.mention(Mention::Tag(key.to_string()), expr.origin);
                 Expr::Const(Const::Tag(key.to_string()))
             }
             Ex::Negate(inner) => match self.number(inner, "what follows a sign")? {

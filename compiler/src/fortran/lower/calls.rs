@@ -11,7 +11,7 @@ use crate::builder::{Builds, Local, is};
 use crate::fortran::ast::{self, ExprKind, Label, Name, Ty, UnitKind};
 use crate::fortran::declare::{Class, Typed};
 use crate::ir::{Argument, Expr, Input};
-use crate::report::{Origin, Outcome, Reported};
+use crate::report::{Each, Origin, Outcome, Reported};
 
 /// An argument, as a call gives it.
 #[expect(clippy::large_enum_variant, reason = "most are the large one")]
@@ -243,7 +243,7 @@ impl Lower<'_, '_> {
         } else {
             let parameters = passed.iter().map(|it| self.body.code.variables[it.var.0 as usize].kind.clone()).collect();
             let arguments = passed.iter().map(|it| Argument::Reference(it.var)).collect();
-            self.mention(Mention::Call(name.to_string()), name.origin);
+            self.report.mention(Mention::Call(name.to_string()), name.origin);
             self.op(Opcode::Call, vec![Input::Call(Signature { name: name.to_string(), parameters }, arguments)]);
         }
         self.repay(loans);

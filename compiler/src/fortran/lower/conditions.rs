@@ -7,7 +7,7 @@ use super::values::{Chain, Value};
 use crate::builder::{Builds, apply, is};
 use crate::fortran::ast::{self, ExprKind, Operator, Ty};
 use crate::ir::{Cond, Mark};
-use crate::report::{Origin, Outcome};
+use crate::report::{Each, Origin, Outcome};
 
 impl Lower<'_, '_> {
     pub(super) fn compare(&mut self, a: Value, how: Comparison, b: Value, origin: Origin) -> Outcome<Cond> {

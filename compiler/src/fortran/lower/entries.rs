@@ -15,7 +15,7 @@ use crate::fortran::ast::{self, Header, Name, Statement, Ty, UnitKind};
 use crate::fortran::declare::{Class, Scope, Typed};
 use crate::ir::{Expr, Input};
 use crate::optimise::fold;
-use crate::report::{Origin, Outcome, Report};
+use crate::report::{Each, Origin, Outcome, Report};
 
 /// Of a task that is not given another.
 const URGENCY: u32 = 100;
@@ -201,7 +201,7 @@ impl Lower<'_, '_> {
         self.check_formulas();
         self.statements(entry);
         let name = header.name.as_ref().map_or_else(|| self.scope.block(), Name::to_string);
-        self.mention(Mention::Definition(name.clone()), header.name.as_ref().map_or(origin, |name| name.origin));
+        self.report.mention(Mention::Definition(name.clone()), header.name.as_ref().map_or(origin, |name| name.origin));
         let traits = Traits { urgency: (parameters == 0).then_some(URGENCY), ..Traits::default() };
         self.whole.routines.push(self.body.code.finish(name, origin.span, parameters, traits));
     }

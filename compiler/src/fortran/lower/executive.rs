@@ -10,7 +10,7 @@ use super::{Lower, counted};
 use crate::builder::{Builds, Local, inputs, is};
 use crate::fortran::ast::{Name, Ty};
 use crate::ir::{Expr, Input};
-use crate::report::{Origin, Outcome};
+use crate::report::{Each, Origin, Outcome};
 
 /// Elements of a descriptor, and of a time.
 const EIGHT: i32 = 8;

@@ -8,7 +8,7 @@ use super::{Lower, counted};
 use crate::builder::Builds;
 use crate::fortran::ast::{self, Name, Ty};
 use crate::fortran::declare::{Class, Typed};
-use crate::report::{Outcome, Reported};
+use crate::report::{Each, Outcome, Reported};
 
 /// Each by its name.
 pub(super) type Arguments = Vec<(Rc<str>, Stored)>;

@@ -8,7 +8,7 @@ use super::{Lower, counted};
 use crate::builder::{Builds, apply, is, of_double, on_doubles};
 use crate::fortran::ast::{Name, Ty};
 use crate::ir::Expr;
-use crate::report::{Origin, Outcome};
+use crate::report::{Each, Origin, Outcome};
 
 #[derive(Clone, Copy, PartialEq)]
 enum How {

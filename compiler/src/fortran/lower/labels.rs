@@ -11,7 +11,7 @@ use super::values::Value;
 use crate::builder::{Builds, is};
 use crate::fortran::ast::{self, Designator, Label, Name, Statement, Ty};
 use crate::ir::{self, Expr, Mark};
-use crate::report::Outcome;
+use crate::report::{Each, Outcome};
 
 impl<'a> Lower<'a, '_> {
     pub(super) fn find_labels(&mut self) {

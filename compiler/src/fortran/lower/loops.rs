@@ -11,7 +11,7 @@ use super::values::{Value, convert};
 use crate::builder::{Builds, Local, inputs, is};
 use crate::fortran::ast::{Control, Designator, Label, Loop, Ty};
 use crate::ir::{Expr, Input, Mark, Place};
-use crate::report::Outcome;
+use crate::report::{Each, Outcome};
 
 pub(super) struct Looping {
     top: Mark,

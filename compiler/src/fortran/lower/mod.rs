@@ -26,7 +26,7 @@ use super::declare::storage::Storage;
 use super::units::Unit;
 use crate::builder::{Builder, Builds, Local};
 use crate::ir::{self, Routine};
-use crate::report::{Origin, Outcome, Report, Reported};
+use crate::report::{Origin, Outcome, Report, Reported, counted};
 
 /// Statements and operands that a module may come to, with each ENTRY and each use of a statement function.
 const MOST_WORK: usize = 2_000_000;
@@ -105,19 +105,6 @@ pub(super) fn lower(units: &[Unit], report: &mut Report) -> ir::Program {
 }
 
 impl Lower<'_, '_> {
-    fn mention(&mut self, mention: Mention, origin: Origin) {
-        self.whole.module.mentions.entry(mention).or_insert(origin.span);
-    }
-
-    /// Lowers every one, so that each reports its own errors, and fails if any did.
-    fn each<T, U>(
-        &mut self,
-        all: impl IntoIterator<Item = T>,
-        mut one: impl FnMut(&mut Self, T) -> Outcome<U>,
-    ) -> Outcome<Vec<U>> {
-        all.into_iter().map(|item| one(self, item)).collect::<Vec<Outcome<U>>>().into_iter().collect()
-    }
-
     /// Keeps the translation of any source short, and off the end of the stack.
     fn deeper<T>(&mut self, origin: Origin, inner: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
         self.whole.work += 1;
@@ -134,13 +121,4 @@ impl Lower<'_, '_> {
         self.body.depth -= 1;
         outcome
     }
-}
-
-/// As `2 arguments`.
-fn counted(count: usize, what: &str) -> String {
-    format!(
-        "{} {what}{}",
-        if count == 0 { "no".to_owned() } else { count.to_string() },
-        if count == 1 { "" } else { "s" }
-    )
 }

@@ -10,7 +10,7 @@ use super::values::Value;
 use crate::builder::{Builds, Local, inputs, is};
 use crate::fortran::ast::{self, Constant, ExprKind, Item, Label, Specifier, Ty, Verb};
 use crate::ir::{Expr, Input, Mark};
-use crate::report::{Origin, Outcome};
+use crate::report::{Each, Origin, Outcome};
 
 #[derive(Clone, Copy)]
 pub(super) struct Specifiers<'a>(&'a [Specifier]);

@@ -9,7 +9,7 @@ use super::specifiers::{Handling, Specifiers, label_in};
 use crate::builder::{Builds, Local, apply, inputs, is};
 use crate::fortran::ast::{self, Item, Ty};
 use crate::ir::{Expr, Input, Mark};
-use crate::report::{Origin, Outcome};
+use crate::report::{Each, Origin, Outcome};
 
 const INPUT: i32 = 5;
 const OUTPUT: i32 = 6;

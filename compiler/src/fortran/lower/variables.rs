@@ -9,7 +9,7 @@ use crate::builder::{Builds, apply, inputs};
 use crate::fortran::ast::{self, Designator, Name, Ty};
 use crate::fortran::declare::Class;
 use crate::ir::{Expr, Input, Instance, Place};
-use crate::report::Outcome;
+use crate::report::{Each, Outcome};
 
 impl Lower<'_, '_> {
     fn area(&mut self, area: usize) -> Place {

@@ -12,7 +12,7 @@ use crate::ic::ast::{self, CType, Call, Declarator, Name};
 use crate::ic::lower::Lower;
 use crate::ic::whole::{INT, Whole};
 use crate::ir::{Argument, Expr, Input, Place};
-use crate::report::Outcome;
+use crate::report::{Each, Outcome};
 
 /// Copies of functions that take arrays.
 const MOST_ROUTINES: usize = 20_000;
@@ -89,7 +89,7 @@ impl Lower<'_> {
         }
         function.body.iter().flatten().for_each(|statement| self.c_statement(statement));
         self.give(function.ty.zero());
-        self.mention(Mention::Definition(signature.name.clone()), function.name.origin);
+        self.report.mention(Mention::Definition(signature.name.clone()), function.name.origin);
         self.end(signature.name, signature.parameters.len() as u32, function.name.origin);
     }
 
@@ -173,7 +173,7 @@ impl Lower<'_> {
             self.instruction(Opcode::Assign, [Input::Out(Place::X(n)), Input::Value(value)]);
         }
         let name = call.name.text.to_ascii_uppercase();
-        self.mention(Mention::Procedure(name.clone()), call.name.origin);
+        self.report.mention(Mention::Procedure(name.clone()), call.name.origin);
         self.instruction(Opcode::Procedure, [Input::Value(Expr::Const(Const::Text(name)))]);
         Ok(self.result(function.ty))
     }

@@ -10,7 +10,7 @@ use crate::ic::ast::{self, CType, Declaration, Declarator, ExprKind, Initial, Na
 use crate::ic::lower::Lower;
 use crate::ic::whole::{self, INT, Number, SIZE};
 use crate::ir::{Expr, Input, Instance, Place, Step};
-use crate::report::{Origin, Outcome};
+use crate::report::{Each, Origin, Outcome};
 
 /// Of an array's dimensions.
 const MOST_LENGTHS: usize = 12;
@@ -60,7 +60,7 @@ impl Lower<'_> {
                 .error(origin, format!("the variables would hold over {} items", limits::DATA_ITEMS)));
         }
         let (name, initial) = (self.c.unique(name), BTreeMap::from_iter((!runs.is_empty()).then_some((1, runs))));
-        self.mention(Mention::Field { plist: OWN.to_owned(), field: name.clone() }, origin);
+        self.report.mention(Mention::Field { plist: OWN.to_owned(), field: name.clone() }, origin);
         self.c.fields.push(Field { initial, ..Field::new(name.clone(), shape) });
         Ok(FieldUse { plist: OWN.to_owned(), name, shape })
     }

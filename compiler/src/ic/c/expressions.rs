@@ -10,7 +10,7 @@ use crate::ic::ast::{self, Binary, CType, ExprKind, Unary};
 use crate::ic::lower::Lower;
 use crate::ic::whole::{INT, Number, Recipe, SIZE, Whole};
 use crate::ir::{Cond, Expr, Input, Mark, Place, Step, Var};
-use crate::report::{Origin, Outcome};
+use crate::report::{Each, Origin, Outcome};
 
 /// On two INTs, or two LONGs.
 pub(super) fn operation(how: WholeOperation, a: Expr, b: Expr) -> Expr {

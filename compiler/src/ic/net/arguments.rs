@@ -8,7 +8,7 @@ use tactus_bytecode::net::{NodeKind, Pace, Signal, SignalType};
 use super::builtins;
 use crate::ic::ast::{Call, Expr, ExprKind, Unary};
 use crate::ic::lower::Lower;
-use crate::report::{Origin, Outcome};
+use crate::report::{Each, Origin, Outcome};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Slot {

@@ -12,7 +12,7 @@ use super::variables::Role;
 use super::{Binding, Path, builtins};
 use crate::ic::ast::{Block, Call, Class, Formal, Item, Name};
 use crate::ic::lower::Lower;
-use crate::report::{Origin, Outcome, Reported};
+use crate::report::{Each, Origin, Outcome, Reported};
 
 fn slot(formal: &Formal) -> Slot {
     match formal.ty {

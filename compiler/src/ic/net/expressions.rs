@@ -9,7 +9,7 @@ use super::builtins;
 use crate::ic::ast::{Binary, CType, Call, Expr, ExprKind, Unary};
 use crate::ic::lower::Lower;
 use crate::ic::whole::{INT, constant};
-use crate::report::{Origin, Outcome, Reported};
+use crate::report::{Each, Origin, Outcome, Reported};
 
 /// Of expressions and function blocks in each other.
 const MOST_NESTED: u32 = 200;

@@ -12,7 +12,7 @@ use super::values::Value;
 use crate::builder::{Builds, Local};
 use crate::ir::{Argument, Expr, Input};
 use crate::pearl::ast::{self, ExprKind, Name};
-use crate::report::{Origin, Outcome, counted};
+use crate::report::{Each, Origin, Outcome, counted};
 
 type Arguments = Vec<(Kind, Argument)>;
 
@@ -100,7 +100,7 @@ impl Lower<'_> {
             );
         }
         let (parameters, arguments) = arguments.into_iter().unzip();
-        self.mention(Mention::Call(callee.sequence.clone()), name.origin);
+        self.report.mention(Mention::Call(callee.sequence.clone()), name.origin);
         self.op(Opcode::Call, vec![Input::Call(Signature { name: callee.sequence.clone(), parameters }, arguments)]);
         Ok(result.map(|(mode, result)| Value::new(result.into(), mode, name.origin)))
     }

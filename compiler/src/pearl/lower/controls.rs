@@ -7,10 +7,9 @@ use super::Lower;
 use super::names::Symbol;
 use super::numbers::known;
 use super::stations::{Class, Station};
-use crate::builder::Builds;
 use crate::ir::Expr;
 use crate::pearl::ast::{self, ExprKind, Name, Verb};
-use crate::report::{Origin, Outcome, counted};
+use crate::report::{Each, Origin, Outcome, counted};
 
 /// In one list, with its remote formats.
 const MOST_CONTROLS: usize = 10_000;

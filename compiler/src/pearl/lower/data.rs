@@ -16,7 +16,7 @@ use super::wholes::numbers_of;
 use crate::builder::{Builds, Local};
 use crate::ir::Expr;
 use crate::pearl::ast::{self, Name, Objects};
-use crate::report::{Outcome, counted};
+use crate::report::{Each, Outcome, counted};
 
 /// The initial values of an object: for each of its leaves, the first items. The last of those fills the rest.
 type Initial = Vec<Vec<Expr>>;
@@ -159,7 +159,7 @@ impl<'a> Lower<'a> {
             let block = self.module.plists.entry(OWN.to_owned()).or_default();
             block.instances.insert(1, None);
             block.fields.push(Field { name: field.clone(), shape, initial, layout });
-            self.mention(Mention::Field { plist: OWN.to_owned(), field: field.clone() }, name.origin);
+            self.report.mention(Mention::Field { plist: OWN.to_owned(), field: field.clone() }, name.origin);
             self.module.ports.exports.extend(objects.is_global.then(|| Export {
                 name: global_name(&key, at),
                 meaning: format!("{}{}", brackets(declared.dimensions.len()), declared.mode),

@@ -12,7 +12,7 @@ use super::values::Value;
 use crate::builder::{Builds, Local, inputs};
 use crate::ir::{Cond, Expr, Input, Mark};
 use crate::pearl::ast::{self, Branch, Counting, Loop, Name, Ranges, Statement};
-use crate::report::{Origin, Outcome};
+use crate::report::{Each, Origin, Outcome};
 
 /// Its step and its limit last as long as the loop.
 struct Counter {

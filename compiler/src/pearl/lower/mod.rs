@@ -27,7 +27,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
 
 use tactus_bytecode::ports::{Export, Import, Wanted};
-use tactus_bytecode::{Exception, Mention, Module, Opcode};
+use tactus_bytecode::{Exception, Module, Opcode};
 
 use super::ast;
 use crate::builder::{Builder, Builds, Local, inputs};
@@ -89,10 +89,6 @@ pub(super) fn lower(source: &ast::Module, report: &mut Report) -> ir::Program {
 impl Lower<'_> {
     fn begin(&mut self, origin: Origin) {
         self.statement(self.report.line(origin));
-    }
-
-    fn mention(&mut self, mention: Mention, origin: Origin) {
-        self.module.mentions.entry(mention).or_insert(origin.span);
     }
 
     fn import(&mut self, import: &Import) {

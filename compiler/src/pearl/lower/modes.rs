@@ -8,9 +8,8 @@ use tactus_bytecode::{Dimension, Type, limits};
 
 use super::Lower;
 use super::names::Symbol;
-use crate::builder::Builds;
 use crate::pearl::ast::{self, Member};
-use crate::report::{Origin, Outcome};
+use crate::report::{Each, Origin, Outcome};
 
 /// The largest precision or length that an INT holds.
 pub(super) const NARROW: u32 = 31;

@@ -13,7 +13,7 @@ use super::strings::Part;
 use crate::builder::{Builds, Local, inputs};
 use crate::ir::{Expr, Input, Instance, Place, Step};
 use crate::pearl::ast::{self, ExprKind, Name};
-use crate::report::{Origin, Outcome, counted};
+use crate::report::{Each, Origin, Outcome, counted};
 
 /// Where one simple part of an object is kept, for all its elements.
 #[derive(Clone)]

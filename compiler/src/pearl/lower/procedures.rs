@@ -15,7 +15,7 @@ use super::stations::{Handle, Station};
 use super::{Body, Lower};
 use crate::builder::Builds;
 use crate::pearl::ast::{self, Declaration, Heading, Name, Routine};
-use crate::report::{Origin, Outcome};
+use crate::report::{Each, Origin, Outcome};
 
 /// Of a task that gives none.
 const URGENCY: u32 = 100;
@@ -163,7 +163,7 @@ impl<'a> Lower<'a> {
         self.op(Opcode::Return, Vec::new());
         let resumes = self.lower_reactions();
         self.scopes.truncate(1);
-        self.mention(Mention::Definition(sequence.clone()), name.origin);
+        self.report.mention(Mention::Definition(sequence.clone()), name.origin);
         let code = std::mem::take(&mut self.body.code);
         self.routines.push(code.finish(
             sequence,

@@ -18,7 +18,7 @@ use super::values::Value;
 use crate::builder::{Builds, Local, inputs, is};
 use crate::ir::{Cond, Expr, Input, Temporaries};
 use crate::pearl::ast::{self, Action, Block, Indexed, Name, Reaction, Statement};
-use crate::report::{Origin, Outcome, Reported};
+use crate::report::{Each, Origin, Outcome, Reported};
 
 /// Elements of an array of signals that no SYSTEM division names.
 const OWN_ELEMENTS: i32 = 1_000;

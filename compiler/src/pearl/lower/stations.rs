@@ -14,7 +14,7 @@ use super::system::Device;
 use crate::builder::{Builds, Local, inputs};
 use crate::ir::{Expr, Input};
 use crate::pearl::ast::{self, Dation, ExprKind, Indexed, Name, Objects, Usage};
-use crate::report::{Origin, Outcome};
+use crate::report::{Each, Origin, Outcome};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Class {

@@ -6,9 +6,8 @@ use tactus_bytecode::stations::{self, Grid, Order, Station};
 use tactus_bytecode::{Diagnostic, Mention, tag_key};
 
 use super::Lower;
-use crate::builder::Builds;
 use crate::pearl::ast::{Connection, Name, Point, Setting, Usage};
-use crate::report::{Outcome, Reported, counted};
+use crate::report::{Each, Outcome, Reported, counted};
 
 /// Ranges of the numbers of faults. INDUCE gives the very first.
 pub(super) type Faults = [[i32; 2]; 3];
@@ -93,7 +92,7 @@ impl Lower<'_> {
             Setting::Text(text, origin)
                 if text.bytes().all(|byte| byte.is_ascii_graphic()) && !tag_key(text).is_empty() =>
             {
-                this.mention(Mention::Tag(tag_key(text)), *origin);
+                this.report.mention(Mention::Tag(tag_key(text)), *origin);
                 Ok(tag_key(text))
             }
             _ => Err(this.report.error(*origin, "TAG takes the names of tags, as in TAG('V1')")),

@@ -13,7 +13,7 @@ use super::values::{Value, time};
 use crate::builder::{Builds, inputs, is};
 use crate::ir::{Expr, Input, Place};
 use crate::pearl::ast::{self, Indexed, Schedule, Synchronising, Tasking};
-use crate::report::{Origin, Outcome};
+use crate::report::{Each, Origin, Outcome};
 
 /// A bolt is two semaphores. ENTER passes the gate and takes one of so many places in the room. RESERVE keeps the gate,
 /// so that no more come in, and takes them all.

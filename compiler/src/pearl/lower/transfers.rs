@@ -13,7 +13,7 @@ use super::values::Value;
 use crate::builder::{Builds, Local, apply, inputs, is};
 use crate::ir::{Expr, Input, Place};
 use crate::pearl::ast::{self, ExprKind, Name, Transfer, Verb};
-use crate::report::{Origin, Outcome};
+use crate::report::{Each, Origin, Outcome};
 
 /// So many elements of one type.
 struct Group {
