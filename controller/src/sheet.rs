@@ -61,6 +61,8 @@ impl Sheet {
             found.push(error.at(Place::whole_line(file, 1)).hint("its first row names the columns"));
             return None;
         };
+        // Typed by hand, with a space after each separator.
+        let is_spaced = header.len() > 1 && header[1..].iter().all(|cell| cell.text.starts_with(' '));
         let mut seen = std::collections::BTreeSet::new();
         for cell in &mut header {
             cell.text = heading(&cell.text);
@@ -78,7 +80,10 @@ impl Sheet {
             return None;
         }
         let mut sheet = Sheet { header, key, rows: Vec::new() };
-        rows(file, separator).skip(at + 1).for_each(|row| sheet.add(row, found));
+        for mut row in rows(file, separator).skip(at + 1) {
+            row.iter_mut().filter(|_| is_spaced).for_each(|cell| cell.text = cell.text.trim().to_owned());
+            sheet.add(row, found);
+        }
         Some(sheet)
     }
 

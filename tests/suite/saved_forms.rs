@@ -25,7 +25,7 @@ const FORMS: [(&str, Save); 12] = [
     ("no final newline", |text| text.trim_end().into()),
 ];
 
-const TAGS: &str = "name,kind,unit,initial,description\nTT-9,analog,°C,20.5,Grüße für 5 €\n";
+const TAGS: &str = "name,kind,unit,initial,description\nTT-9,analog,°C,20.5,Grüße für 5 €\nXV-9,valve,,1,\n";
 const DOSES: &str = "instance,GRAMS,BOTTLES\n1,512.25,7\n";
 
 /// The sample that has every language, with a tag list and an import, and with characters beyond ASCII.
@@ -66,7 +66,9 @@ fn sources_plant_files_scenarios_and_tables_mean_the_same_in_each_form() {
 
 #[test]
 fn tables_mean_the_same_as_each_spreadsheet_lays_them_out() {
-    let layouts: [fn(&str) -> String; 7] = [
+    let layouts: [fn(&str) -> String; 9] = [
+        |text| text.replace(',', ", "),
+        |text| text.replace(",7\n", ",7.00\n").replace(",1,", ",1.0,"),
         |text| text.replace(',', ";").replace('.', ","),
         |text| text.replace(',', "\t"),
         |text| text.replace(',', "\t").replace('.', ","),

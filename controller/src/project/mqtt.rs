@@ -211,7 +211,13 @@ impl Others {
             keys.found.push(error.at(keys.place.clone()).hint(hint));
         }
         spec.wiring = Wiring::Input;
-        peer.inputs.push((spec.name.clone(), keys.get("input", Node::text).unwrap_or(spec.name.clone())));
+        let name = |node: &Node| match node.text()? {
+            text if text.contains(['!', ':']) => {
+                Err(node.error("this is a name that the other controller publishes, with no `!` or area"))
+            }
+            text => Ok(text),
+        };
+        peer.inputs.push((spec.name.clone(), keys.get("input", name).unwrap_or(spec.name.clone())));
         true
     }
 

@@ -143,9 +143,9 @@ impl Node {
     pub fn flag(&self) -> Read<bool> {
         match (&self.content, self.text().map(|text| text.to_lowercase()).as_deref()) {
             (Content::Flag(flag), _) => Ok(*flag),
-            (Content::Number(number @ (0.0 | 1.0)), _) => Ok(*number == 1.0),
-            (Content::Cell(_), Ok("true" | "yes" | "1")) => Ok(true),
-            (Content::Cell(_), Ok("false" | "no" | "0")) => Ok(false),
+            (Content::Cell(_), Ok("true" | "yes")) => Ok(true),
+            (Content::Cell(_), Ok("false" | "no")) => Ok(false),
+            _ if let Ok(number @ (0.0 | 1.0)) = self.number() => Ok(number == 1.0),
             _ => Err(self.is_not("true, false, 1 or 0")),
         }
     }

@@ -132,3 +132,10 @@ fn a_controller_does_not_start_on_credentials_that_it_cannot_use() {
     set_mode(0o600);
     assert_has(&refusal(), "ca.pem: it holds no certificate");
 }
+
+#[test]
+fn another_controller_s_input_is_a_name_and_no_address() {
+    let plant = "mqtt = { broker = 'mqtt://127.0.0.1:1', name = 'a' }\ndevices.b.driver = 'mqtt'\n\
+                 tags.X = { kind = 'digital', device = 'b', input = '!X' }";
+    assert_has(&refusal(plant), "with no `!` or area");
+}
