@@ -139,13 +139,19 @@ impl Files for Recorder {
 
 /// Text as any editor or spreadsheet may have saved it, with LF for every line ending.
 pub(crate) fn decode(bytes: &[u8]) -> String {
-    let (encoding, skip) = Encoding::for_bom(bytes).unwrap_or(match bytes {
-        [1..=255, 0, _, 0, ..] => (UTF_16LE, 0),
-        [0, 1..=255, 0, ..] => (UTF_16BE, 0),
-        _ if str::from_utf8(bytes).is_ok() => (UTF_8, 0),
-        _ => (WINDOWS_1252, 0),
-    });
-    let text = encoding.decode_without_bom_handling(&bytes[skip..]).0.replace("\r\n", "\n").replace('\r', "\n");
+    let (encoding, mut bytes) = match (Encoding::for_bom(bytes), bytes) {
+        (Some((encoding, skip)), _) => (encoding, &bytes[skip..]),
+        (_, [1..=255, 0, _, 0, ..]) => (UTF_16LE, bytes),
+        (_, [0, 1..=255, 0, ..]) => (UTF_16BE, bytes),
+        _ => (UTF_8, bytes),
+    };
+    // A tool that adds a Ctrl-Z, or a mark, does not look at what is there.
+    if encoding != UTF_8 && bytes.len() % 2 == 1 {
+        bytes = bytes.strip_suffix(b"\x1a").unwrap_or(bytes);
+    }
+    let encoding = if encoding == UTF_8 && str::from_utf8(bytes).is_err() { WINDOWS_1252 } else { encoding };
+    let text = encoding.decode_without_bom_handling(bytes).0;
+    let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
     match text.trim_end_matches('\n').strip_suffix('\u{1a}') {
         Some(before) => before.trim_end_matches('\u{1a}').to_owned(),
         None => text,

@@ -115,7 +115,7 @@ impl<T: Terminal> Player<'_, T> {
             return Err("`expect message` takes one text in double quotes".into());
         };
         let messages = self.sim.messages.as_deref().unwrap_or_default();
-        if messages.iter().any(|message| message.contains(&wanted)) {
+        if messages.iter().rev().any(|message| message.contains(&wanted)) {
             return Ok(());
         }
         let hint = messages.last().map_or("there have been none".to_owned(), |last| format!("the last was: {last}"));

@@ -13,6 +13,7 @@ const FORMULA_STARTS: [char; 6] = ['=', '+', '-', '@', '\t', '\r'];
 pub(crate) struct Cell {
     pub text: String,
     pub place: Place,
+    /// That of its file. One that has tabs and decimal commas counts as having semicolons.
     separator: u8,
 }
 
@@ -49,14 +50,16 @@ fn rows(file: &Arc<SourceFile>, separator: u8) -> impl Iterator<Item = Vec<Cell>
 }
 
 impl Sheet {
-    /// The header is the first row that has one of `keys` for a heading.
+    /// The header is the widest of the first rows that have one of `keys` for a heading.
     pub fn read(file: &Arc<SourceFile>, keys: &[&str], found: &mut Diagnostics) -> Option<Sheet> {
         let key_in = |row: &[Cell]| row.iter().position(|cell| keys.contains(&heading(&cell.text).as_str()));
-        let headers = [b'\t', b';', b','].into_iter().filter_map(|separator| {
-            let mut first = rows(file, separator).take(TITLE_ROWS).enumerate();
-            first.find_map(|(at, row)| Some((row.len(), separator, at, key_in(&row)?, row)))
+        let headers = [b'\t', b';', b','].into_iter().flat_map(|separator| {
+            let first = rows(file, separator).take(TITLE_ROWS).enumerate();
+            first.filter_map(move |(at, row)| Some((separator, at, key_in(&row)?, row)))
         });
-        let Some((_, separator, at, key, mut header)) = headers.max_by_key(|(columns, ..)| *columns) else {
+        let width = |row: &[Cell]| row.iter().filter(|cell| !cell.text.trim().is_empty()).count();
+        let widest = headers.max_by_key(|(_, at, _, row)| (width(row), std::cmp::Reverse(*at)));
+        let Some((separator, at, key, mut header)) = widest else {
             let error = Diagnostic::error(format!("{} has no `{}` column", file.name, keys[0]));
             found.push(error.at(Place::whole_line(file, 1)).hint("its first row names the columns"));
             return None;
@@ -83,6 +86,10 @@ impl Sheet {
         for mut row in rows(file, separator).skip(at + 1) {
             row.iter_mut().filter(|_| is_spaced).for_each(|cell| cell.text = cell.text.trim().to_owned());
             sheet.add(row, found);
+        }
+        let has_decimal_comma = |(_, cell): &(usize, Cell)| cell.number_text().is_ok_and(|it| it != cell.text.trim());
+        if separator == b'\t' && sheet.rows.iter().flatten().any(has_decimal_comma) {
+            sheet.rows.iter_mut().flatten().for_each(|(_, cell)| cell.separator = b';');
         }
         Some(sheet)
     }
@@ -135,7 +142,7 @@ impl Cell {
         match self.separator {
             _ if with_point.parse::<f64>().is_err() => Ok(text.to_owned()),
             b';' if groups_thousands(text, '.') => {
-                Err(format!("`{text}` could be thousands or a decimal: a file with semicolons takes a decimal comma"))
+                Err(format!("`{text}` could be thousands or a decimal: the numbers of this file take a decimal comma"))
             }
             b',' | b'\t' if groups_thousands(text, ',') => {
                 Err(format!("`{text}` could be thousands or a decimal: write it without the comma, or with a point"))
@@ -159,7 +166,7 @@ fn pieces(text: &str) -> impl Iterator<Item = &str> {
 }
 
 fn needs_mark(text: &str) -> bool {
-    text.trim_start_matches(['\'', '"']).starts_with(FORMULA_STARTS)
+    text.trim_start_matches(['\'', '"', ' ']).starts_with(FORMULA_STARTS)
 }
 
 /// Text for a cell, such that no spreadsheet runs it.

@@ -4,11 +4,12 @@
 
 mod casl;
 mod places;
+mod transport;
 mod workspace;
 
 use std::error::Error;
 
-use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
+use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use lsp_types::notification::{self as told, Notification as _};
 use lsp_types::request::{self as asked, Request as _};
 use lsp_types::{
@@ -73,26 +74,37 @@ fn note(workspace: &mut Workspace, Notification { method, params }: Notification
 
 /// Until the editor ends it.
 pub fn serve() -> Result<(), Box<dyn Error>> {
-    let (connection, threads) = Connection::stdio();
+    let (connection, writer) = transport::connect();
     let (id, _) = connection.initialize_start()?;
     let about = json!({ "name": "tactus", "version": env!("CARGO_PKG_VERSION") });
     connection.initialize_finish(id, json!({ "capabilities": capabilities(), "serverInfo": about }))?;
-    let mut workspace = Workspace::default();
-    loop {
-        match connection.receiver.recv().map_err(|_| "the editor has gone, with no shutdown")? {
-            Message::Request(request) if connection.handle_shutdown(&request)? => break,
-            Message::Request(request) => connection.sender.send(answer(&mut workspace, request).into())?,
+    let (mut workspace, mut is_shut_down) = (Workspace::default(), false);
+    for message in &connection.receiver {
+        let response = match message {
+            Message::Notification(it) if it.method == told::Exit::METHOD => break,
+            Message::Request(Request { id, .. }) if is_shut_down => {
+                Some(Response::new_err(id, ErrorCode::InvalidRequest as i32, "it has been shut down".to_owned()))
+            }
+            Message::Request(Request { id, method, .. }) if method == asked::Shutdown::METHOD => {
+                is_shut_down = true;
+                Some(Response::new_ok(id, ()))
+            }
+            Message::Request(request) => Some(answer(&mut workspace, request)),
             // No reply can say that one is malformed.
-            Message::Notification(notification) => _ = note(&mut workspace, notification),
-            Message::Response(_) => {}
+            Message::Notification(notification) => note(&mut workspace, notification).ok().and(None),
+            Message::Response(_) => None,
+        };
+        if let Some(response) = response {
+            connection.sender.send(response.into())?;
         }
         // Keys that are waiting would outdate them at once.
-        if connection.receiver.is_empty() {
+        if connection.receiver.is_empty() && !is_shut_down {
             for news in workspace.new_diagnostics() {
                 connection.sender.send(Notification::new(told::PublishDiagnostics::METHOD.to_owned(), news).into())?;
             }
         }
     }
     drop(connection);
-    Ok(threads.join()?)
+    writer.join().map_err(|_| "cannot write to the editor")??;
+    if is_shut_down { Ok(()) } else { Err("the editor's messages have ended, with no shutdown".into()) }
 }

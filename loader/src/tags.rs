@@ -208,6 +208,11 @@ impl<L: Live> Planner<'_, L> {
                 let mark = if place.is_none_or(|place| place.text().starts_with('\'')) { "'" } else { "" };
                 format!("did you mean `{mark}{}`?", names.name(names.current[&near]))
             }
+            None if names.current.is_empty() => {
+                format!(
+                    "add [tags.\"{spelt}\"] to a plant file. A source that is named alone has none: name its folder"
+                )
+            }
             None => format!("add [tags.\"{spelt}\"] to the plant file"),
         })
     }

@@ -101,8 +101,10 @@ impl Editor {
 
     /// Each as `line:column message`, once the server has had time for all that it has been told.
     fn problems(&mut self, name: &str) -> Vec<String> {
+        // They come when no message is waiting, so before the answer to a question that has been asked after a pause.
         for _ in 0..3 {
             self.runtime.block_on(self.server.hover(params(self.place("", 0)))).unwrap();
+            std::thread::sleep(std::time::Duration::from_millis(20));
         }
         let shown = |it: &Diagnostic| format!("{}:{} {}", it.range.start.line, it.range.start.character, it.message);
         self.published.lock().unwrap().get(&self.uri(name)).into_iter().flatten().map(shown).collect()
@@ -248,4 +250,21 @@ fn the_grammar_of_casl_has_the_reserved_words_and_no_others() {
     let manual = read("docs/casl.md");
     let listed = manual.split("## Reserved words").nth(1).unwrap().split("```").nth(1).unwrap();
     assert_eq!(words, listed.split_whitespace().skip(1).collect::<Vec<&str>>());
+}
+
+#[test]
+fn a_message_that_cannot_be_read_is_passed_over() {
+    let messages = [
+        r#"{"id": 1, "method": "initialize", "params": {"capabilities": {}}}"#,
+        r#"{"method": "initialized", "params": {}}"#,
+        "{",
+        r#"{"method": "textDocument/didOpen", "params": 7}"#,
+        r#"{"id": 2, "method": "shutdown"}"#,
+        r#"{"id": 3, "method": "textDocument/hover"}"#,
+        r#"{"method": "exit"}"#,
+    ];
+    let input: String = messages.iter().map(|it| format!("Content-Length: {}\r\n\r\n{it}", it.len())).collect();
+    let folder = Folder::with(&[]);
+    assert_has(&folder.run_with_input(&["lsp", "--stdio"], &input).ok(), "it has been shut down");
+    folder.run_with_input(&["lsp"], "Content-Length: 99999999999999\r\n\r\n").refused();
 }

@@ -11,18 +11,14 @@ use crate::running::{COMMANDS, COUNTER, Running, eventually};
 use crate::support::{Folder, assert_has, repository};
 
 #[test]
-fn the_tour_of_the_readme() {
+fn the_reactors_take_another_recipe_and_a_job_is_stepped() {
     let folder = Folder::with(&[]);
     std::os::unix::fs::symlink(repository().join("samples"), folder.path("samples")).unwrap();
     let plant = Running::start(folder, "samples/reactor", &[]);
     plant.wait_for("JOB(1).SEQUENCE", "CHARGE");
-    let readme = std::fs::read_to_string(repository().join("README.md")).unwrap();
-    let tour = readme.split("## A one-minute tour").nth(1).unwrap().split("\n## ").next().unwrap();
-    let commands = tour
-        .lines()
-        .filter_map(|line| line.strip_prefix("tactus "))
-        .map(|line| line.split(" #").next().unwrap().trim());
-    let printed: String = commands.map(|line| plant.run(line).ok()).collect();
+    let commands =
+        ["load samples/reactor/gloss/recipe.casl", "jobs", "hold 1", "step 1", "step 1 --line", "continue 1"];
+    let printed: String = commands.map(|line| plant.run(line).ok()).concat();
     for wanted in [
         "\"matt emulsion\" -> \"gloss enamel\"",
         "loaded as generation 2",

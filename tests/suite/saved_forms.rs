@@ -10,12 +10,21 @@ fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(bytes).collect()
 }
 
-const FORMS: [(&str, Save); 12] = [
+fn windows(text: &str) -> Vec<u8> {
+    text.chars().map(|c| if c == '€' { 0x80 } else { c as u8 }).collect()
+}
+
+const FORMS: [(&str, Save); 15] = [
+    ("two byte-order marks", |text| format!("\u{feff}\u{feff}{text}").into()),
+    ("a mark before Windows-1252", |text| [b"\xef\xbb\xbf".to_vec(), windows(text)].concat()),
+    ("UTF-16 with a Ctrl-Z of one byte", |text| {
+        [utf16(&format!("\u{feff}{text}"), u16::to_le_bytes), vec![0x1a]].concat()
+    }),
     ("a byte-order mark", |text| format!("\u{feff}{text}").into()),
     ("UTF-16, as Notepad has it", |text| utf16(&format!("\u{feff}{}", text.replace('\n', "\r\n")), u16::to_le_bytes)),
     ("UTF-16, big-endian", |text| utf16(&format!("\u{feff}{text}"), u16::to_be_bytes)),
     ("UTF-16 with no mark", |text| utf16(text, u16::to_le_bytes)),
-    ("Windows-1252", |text| text.chars().map(|c| if c == '€' { 0x80 } else { c as u8 }).collect()),
+    ("Windows-1252", windows),
     ("CRLF", |text| text.replace('\n', "\r\n").into()),
     ("CR", |text| text.replace('\n', "\r").into()),
     ("tabs", |text| text.replace("\n      ", "\n\t").replace("\n  ", "\n\t").replace(" = ", "\t=\t").into()),
@@ -66,7 +75,8 @@ fn sources_plant_files_scenarios_and_tables_mean_the_same_in_each_form() {
 
 #[test]
 fn tables_mean_the_same_as_each_spreadsheet_lays_them_out() {
-    let layouts: [fn(&str) -> String; 9] = [
+    let layouts: [fn(&str) -> String; 10] = [
+        |text| format!("Name,Line 4\nInstance\n{text}"),
         |text| text.replace(',', ", "),
         |text| text.replace(",7\n", ",7.00\n").replace(",1,", ",1.0,"),
         |text| text.replace(',', ";").replace('.', ","),
@@ -90,7 +100,12 @@ fn tables_mean_the_same_as_each_spreadsheet_lays_them_out() {
 
 #[test]
 fn a_number_that_could_be_two_is_refused_with_its_cause() {
-    for table in ["instance,GRAMS\n1,\"1,234\"\n", "instance\tGRAMS\n1\t1,234\n", "instance;GRAMS\n1;1.234\n"] {
+    for table in [
+        "instance,GRAMS\n1,\"1,234\"\n",
+        "instance\tGRAMS\n1\t1,234\n",
+        "instance;GRAMS\n1;1.234\n",
+        "instance\tGRAMS\tBOTTLES\n1\t1.234\t7,0\n",
+    ] {
         let refusal = played(|name, text| if name == "doses.csv" { table.into() } else { text.into() }).refused();
         assert_has(&refusal, "could be thousands or a decimal");
         assert_has(&refusal, "doses.csv:2:");
@@ -109,7 +124,7 @@ proptest! {
         let csv = plant.command("data export P").unwrap().text().to_owned();
         let cell = csv.strip_prefix("instance,M\n1,").unwrap();
         for piece in cell.split([';', '\t', '\n']) {
-            prop_assert!(!piece.trim_start_matches('"').starts_with(['=', '+', '-', '@']), "{}", csv);
+            prop_assert!(!piece.trim_start_matches(['"', ' ']).starts_with(['=', '+', '-', '@']), "{}", csv);
         }
         folder.write("p.csv", &csv);
         plant.command("set P.M other").unwrap();

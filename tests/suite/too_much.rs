@@ -45,6 +45,8 @@ fn are_refused(all: &[(&str, String, &str)]) {
 fn a_file_that_is_too_large_or_has_no_end() {
     let large = " ".repeat((32 << 20) + 1);
     are_refused(&["casl", "ic", "bas", "prl", "f", "toml"].map(|extension| (extension, large.clone(), "over 32 MiB")));
+    let sources = each(1_001, |n| format!("rate.T{n} = 1\n"));
+    are_refused(&[("toml", format!("[tags.A]\nkind = 'analog'\n[tags.A.sim]\n{sources}"), "at most 1000 others")]);
     let folder = Folder::with(&[("main.casl", &casl(""))]);
     assert_has(&capped(&folder, "sim main.casl --script /dev/zero").refused(), "over 32 MiB");
 }
@@ -62,9 +64,9 @@ fn nesting() {
         ("prl", pearl(&format!("DCL a FIXED INIT({deep});")), "deep"),
         ("prl", pearl(&format!("p: PROC; {}", "BEGIN ".repeat(10_000))), "deep"),
         ("f", fortran(&format!("A = {deep}|END")), "deep"),
+        ("f", fortran(&format!("{}{}END", "IF (I .GT. 0) THEN|".repeat(5_000), "END IF|".repeat(5_000))), "deep"),
+        ("ic", format!("#define F(x) x\nQL0 = {}IL0{};", "F(".repeat(200_000), ")".repeat(200_000)), "macros"),
     ]);
-    let blocks = fortran(&format!("{}{}END", "IF (I .GT. 0) THEN|".repeat(5_000), "END IF|".repeat(5_000)));
-    assert_eq!(capped(&Folder::with(&[("main.f", &blocks)]), "sim main.f").status, Some(0));
 }
 
 #[test]

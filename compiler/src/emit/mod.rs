@@ -35,7 +35,8 @@ pub(crate) fn emit(routine: Routine, optimise: Optimise) -> Result<Sequence, Str
     let items: u64 = variables.iter().map(|each| u64::from(each.kind.shape().map_or(1, Shape::items))).sum();
     if variables.len() > usize::from(u16::MAX) || items > limits::FRAME_ITEMS {
         let most = (u16::MAX, limits::FRAME_ITEMS);
-        let name = Some(name.trim_start_matches(['$', ':'])).filter(|name| !name.is_empty()).unwrap_or("the program");
+        let name = Some(name.trim_start_matches(['$', ':'])).filter(|name| name.starts_with(char::is_alphabetic));
+        let name = name.unwrap_or("this code");
         return Err(format!("{name} needs more than {} variables, or more than {} items in them", most.0, most.1));
     }
     code.iter_mut().for_each(|emitted| flow::retarget(&mut emitted.op, |mark| marks[mark as usize]));

@@ -113,7 +113,7 @@ impl Macros {
                     vec![as_string(given, origin)]
                 }
                 Some(given) if joins || body.peek().is_some_and(|next| next.is("##")) => given.clone(),
-                Some(given) => self.expand(given.clone(), report)?,
+                Some(given) => self.spend(given, name, report).and_then(|()| self.expand(given.clone(), report))?,
                 None => vec![Token { origin, ..token.clone() }],
             };
             let has_any = !piece.is_empty();

@@ -16,6 +16,8 @@ use crate::sheet::{Cell, Sheet, inert};
 
 /// Items that are exported from one gap between beats. A larger PLIST takes several.
 const ITEMS_AT_ONCE: usize = 16_384;
+/// After these the rest are not looked up, as each is compared with every field.
+const MOST_WRONG_COLUMNS: usize = 20;
 
 fn column<'a>(table: &'a Table, heading: &Cell) -> Result<(&'a FieldEntry, u32), Diagnostics> {
     let part = part(&heading.text)?;
@@ -46,9 +48,12 @@ pub(super) fn items(plist: &str, file: &Arc<SourceFile>, names: &Names) -> Resul
     let mut placed = |errors: Diagnostics, cell: &Cell| {
         found.0.extend(errors.0.into_iter().map(|error| error.at(cell.place.clone())))
     };
+    let mut wrong = 0;
     let columns = sheet.header.iter().enumerate().map(|(at, heading)| {
-        let named = at != sheet.key && !heading.text.is_empty();
-        named.then(|| column(table, heading).map_err(|errors| placed(errors, heading)).ok()).flatten()
+        let named = at != sheet.key && !heading.text.is_empty() && wrong < MOST_WRONG_COLUMNS;
+        let found = named.then(|| column(table, heading))?;
+        wrong += usize::from(found.is_err());
+        found.map_err(|errors| placed(errors, heading)).ok()
     });
     let columns: Vec<Option<(&FieldEntry, u32)>> = columns.collect();
     let (plist, mut seen, mut items): (Arc<str>, _, _) = (table.name.as_str().into(), BTreeSet::new(), Vec::new());

@@ -187,6 +187,9 @@ impl Node {
         let ends = match &self.content {
             Content::Cell(cell) => {
                 let inner = cell.text.trim().trim_start_matches('[').trim_end_matches(']');
+                if inner.contains("...") {
+                    return Err(self.is_not("two numbers with two dots between them, as in 0..100"));
+                }
                 let mark = ["..", ";", ", ", ",", " "].into_iter().find(|mark| inner.contains(mark)).unwrap_or("..");
                 inner.split(mark).map(|part| end(&cell.part(part).into())).collect::<Read<Vec<f64>>>()?
             }

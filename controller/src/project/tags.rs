@@ -16,6 +16,8 @@ use crate::sheet::Sheet;
 const KINDS: [(&str, TagKind); 4] =
     [("digital", TagKind::Digital), ("valve", TagKind::Valve), ("analog", TagKind::Analog), ("loop", TagKind::Loop)];
 
+const MOST_SOURCES: usize = 1_000;
+
 /// A tag's name where another tag's settings give it.
 type Named = (String, Place);
 
@@ -152,6 +154,9 @@ fn read_model(mut keys: Keys<'_>, initial: f32) -> Option<Model<Named>> {
     let resting = if matches!(follows[..], [Source::Value(_)]) { 0.0 } else { initial.into() };
     let ambient = keys.get("ambient", Node::number).unwrap_or(resting);
     let clamp = keys.get("clamp", Node::flag).unwrap_or(false);
+    if rates.len() + follows.len() > MOST_SOURCES {
+        keys.error(format!("one tag's `sim` names at most {MOST_SOURCES} others"));
+    }
     keys.finish("`sim`");
     Some(Model { rates, lag, ambient, follows, clamp })
 }

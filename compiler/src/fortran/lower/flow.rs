@@ -215,7 +215,10 @@ impl<'a> Lower<'a, '_> {
         let start = self.mark();
         entry.into_iter().for_each(|_| self.jump(start));
         for (at, line) in self.lines().iter().enumerate() {
-            if entry == Some(at) {
+            if self.body.flow.open.len() > super::DEEPEST {
+                self.report.error(line.origin, format!("blocks are nested more than {} deep", super::DEEPEST));
+                return;
+            } else if entry == Some(at) {
                 self.place(start);
             }
             if let (Statement::Entry(_), [.., _]) = (&line.statement, &self.body.flow.open[..]) {

@@ -30,7 +30,7 @@ use crate::report::{Origin, Outcome, Report, Reported, counted};
 
 /// Statements and operands that a module may come to, with each ENTRY and each use of a statement function.
 const MOST_WORK: usize = 2_000_000;
-/// Of operands inside each other, through statement functions too.
+/// Of blocks inside each other; and of operands, through statement functions too.
 const DEEPEST: usize = 200;
 
 /// What all the routines of a module share.
