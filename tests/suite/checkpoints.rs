@@ -8,6 +8,7 @@ use tactus_bytecode::envelope::CHECKPOINT;
 use tactus_controller::{Image, Project, Sim};
 
 use crate::cases::cases;
+use crate::fortran::cards;
 use crate::programs::{PLANT, program};
 use crate::support::{Folder, Transcript, assert_has, repository, seeded, simulate};
 
@@ -171,6 +172,30 @@ proptest! {
             }
         }
     }
+}
+
+#[test]
+fn a_checkpoint_in_which_a_task_owes_more_activations_than_any_can_is_refused() {
+    // A cycle of 1 ms comes due once for each millisecond of the beat, and the first activation never ends.
+    let source = cards(
+        "INTEGER ID(8), T(8) | DATA T /1, 7*0/ | CALL TASKID('SLOW', 1, ID) | CALL CREATE(ID, M) |
+        CALL CYCLAF(ID, T, T, M) | END | SUBROUTINE SLOW | CALL HOLD(1, M) | END",
+    );
+    let project =
+        Folder::with(&[("main.f", &source), ("plant.toml", "heartbeat = '3s'\nmodules = ['main.f']")]).project();
+    let mut sim = simulate(&project).unwrap();
+    sim.run(2).unwrap();
+    let Image { state, parts } = sim.checkpoint();
+    let body = CHECKPOINT.open(&state).unwrap();
+    // No overrun mark, and 1,000 owed.
+    let places: Vec<_> = (0..body.len()).filter(|&at| body[at..].starts_with(&[0, 251, 0xE8, 3])).collect();
+    let [at] = places[..] else { panic!("the count is at {places:?}") };
+    let opens = |owed: u16| {
+        let body = [&body[..at + 2], &owed.to_le_bytes(), &body[at + 4..]].concat();
+        let image = Image { state: CHECKPOINT.seal(&body), parts: Arc::clone(&parts) };
+        Sim::restore(&project, &image, Transcript::default()).is_ok()
+    };
+    assert_eq!([999, 1_000, 1_001, u16::MAX].map(opens), [true, true, false, false]);
 }
 
 #[test]

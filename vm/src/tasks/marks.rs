@@ -54,6 +54,11 @@ impl Schedule {
         self.marks.filter(|marks| marks.is_armed)?.mark
     }
 
+    /// Only a damaged checkpoint has one that does. Its task would run again and again, far ahead of its cycle.
+    pub(super) fn owes_too_much(&self) -> bool {
+        self.marks.is_some_and(|marks| i64::from(marks.owed) > MOST_OWED)
+    }
+
     fn is_spent(&self) -> bool {
         self.course.is_none() && self.marks.is_some_and(|marks| marks.mark.is_none() && marks.owed == 0)
     }

@@ -169,7 +169,7 @@ impl Machine {
         }
     }
 
-    /// For a job that comes from a checkpoint. `None` if it waits where nothing can.
+    /// For a job that comes from a checkpoint. `None` if it waits where nothing can, or owes what nothing can.
     pub(crate) fn restore_task(&mut self, number: JobNo) -> Option<()> {
         let job = &self.jobs[number];
         if let Some((ticket, _)) = job.rare.as_ref().and_then(|rare| rare.tasking.ticket) {
@@ -183,6 +183,7 @@ impl Machine {
         }
         let job = &self.jobs[number];
         match job.wait {
+            _ if job.schedules().iter().any(Schedule::owes_too_much) => None,
             Wait::Dormant if job.urgency().is_none() => None,
             Wait::Clock(_) | Wait::Other(_) if job.rare.is_none() => None,
             Wait::Other(_) => self.awaited(number).map(drop),
