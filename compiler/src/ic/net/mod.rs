@@ -8,6 +8,7 @@ mod builtins;
 mod expressions;
 mod variables;
 
+use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
@@ -55,15 +56,37 @@ pub(super) struct Builder {
 #[derive(Clone, Default)]
 struct Path {
     text: String,
-    /// Those of an [`Identity`], for each step. A call is two steps: its function, and which call of that it is.
-    keys: Vec<[u64; 2]>,
+    /// A call is two steps: its function, and which call of that it is.
+    last: Option<Rc<Step>>,
     counts: HashMap<u64, u32>,
+}
+
+/// Paths share their first steps, so that a node deep in function blocks costs no more than any other.
+struct Step {
+    within: Option<Rc<Step>>,
+    keys: [u64; 2],
+    /// That of its [`Identity`], once a node has needed it.
+    number: OnceCell<u32>,
+}
+
+impl Step {
+    fn after(within: Option<Rc<Step>>, keys: [u64; 2]) -> Option<Rc<Step>> {
+        Some(Rc::new(Step { within, keys, number: OnceCell::new() }))
+    }
+
+    fn number(&self, identities: &mut HashMap<Identity, u32>) -> u32 {
+        *self.number.get_or_init(|| {
+            let within = self.within.as_ref().map(|step| step.number(identities));
+            let next = identities.len() as u32;
+            *identities.entry(Identity { within, keys: self.keys }).or_insert(next)
+        })
+    }
 }
 
 impl Path {
     fn with(&self, text: &str, keys: [&str; 2]) -> Path {
         let text = if self.text.is_empty() { text.to_owned() } else { format!("{}/{text}", self.text) };
-        Path { text, keys: [&self.keys[..], &[keys.map(|key| hash(0, key))]].concat(), counts: HashMap::new() }
+        Path { text, last: Step::after(self.last.clone(), keys.map(|key| hash(0, key))), counts: HashMap::new() }
     }
 
     fn named(&self, name: &str) -> Path {
@@ -75,17 +98,14 @@ impl Path {
             .map(|key| *self.counts.entry(key).and_modify(|it| *it += 1).or_insert(1));
         let text = if like == 1 { call.name.text.to_string() } else { format!("{}#{like}", call.name.text) };
         let mut path = self.with(&text, [&format!("{}()", call.name.text); 2]);
-        path.keys.push([hash(call.hashes[0], &same.to_string()), call.hashes[1]]);
+        path.last = Step::after(path.last, [hash(call.hashes[0], &same.to_string()), call.hashes[1]]);
         path
     }
 }
 
 impl Lower<'_> {
     fn node(&mut self, kind: NodeKind, path: Option<&Path>, origin: Origin) -> Signal {
-        let identity = path.into_iter().flat_map(|path| &path.keys).fold(None, |within, &keys| {
-            let next = self.net.identities.len() as u32;
-            Some(*self.net.identities.entry(Identity { within, keys }).or_insert(next))
-        });
+        let identity = path.and_then(|path| path.last.as_ref()).map(|step| step.number(&mut self.net.identities));
         self.net.nodes.push(Node { kind, identity, line: self.report.line(origin) });
         Signal::of(self.net.nodes.len() as u32 - 1)
     }
