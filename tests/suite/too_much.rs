@@ -148,12 +148,40 @@ fn modules_whose_parts_are_each_small_enough() {
     ]);
 }
 
+#[test]
+fn a_net_whose_function_blocks_multiply() {
+    let blocks = each(24, |n| format!("imm int b{n}(int x) {{ this = b{0}(b{0}(x)); }}\n", n - 1));
+    let source = format!("imm int b0(int x) {{ this = x + 1; }}\n{blocks}QL0 = b24(IL0);\n");
+    are_refused(&[("ic", source, "over 1000000 nodes")]);
+}
+
+#[test]
+fn statements_and_declarations_with_too_many_parts() {
+    let (sum, formulas) = ("+1".repeat(1_000), each(40, |n| format!("F{n}(X) = F{0}(X) + F{0}(X)|", n - 1)));
+    are_refused(&[
+        ("casl", casl(&format!("X1 = X1{sum}")), "too long"),
+        ("bas", format!("1 LET A = A{sum}\n2 END\n"), "too long"),
+        ("prl", pearl(&format!("DCL a FIXED; p: PROC; a := a{sum}; END;")), "too long"),
+        ("casl", casl(&each(65_536, |n| format!("LOCAL INT A{n}\n"))), "65535"),
+        ("bas", "1 DIM A(1,1,1,1,1,1,1,1)\n2 END\n".into(), "at most 7 dimensions"),
+        ("bas", "1 STRUCTURE S: 101 OF NUMERIC(1000)\n2 PARACT A URGENCY 1\n3 END PARACT\n".into(), "100000 items"),
+        (
+            "prl",
+            pearl(&format!("DCL s STRUCT [{}z FIXED];", each(2_000, |n| format!("c{n} FIXED, ")))),
+            "too many parts",
+        ),
+        ("f", format!("      X = 1\n{}      END\n", "     + + 1\n".repeat(256)), "over 255 lines"),
+        ("f", fortran(&format!("F0(X) = X|{formulas}END")), "the module is too large"),
+    ]);
+}
+
 /// Job 1 runs away, and job 2 counts, writes and starts jobs all the while.
 #[track_caller]
 fn faults_alone(module: (&str, &str), start: &str, beats: u32, why: &str) {
     let other = "SEQUENCE OTHER\nLOCAL MESS M\nTOP:\nX1 = X1 + 1\nWRITE 255 M, X1\nTEXT M\nSTART BRIEF\nGOTO TOP\nENDSEQ\n\
                  SEQUENCE BRIEF\nLOCAL INT(100) A\nENDSEQ\n";
-    let plant = format!("modules = ['{}', 'other.casl']\nstart = [{start}, '999 OTHER']\n", module.0);
+    let plant =
+        format!("modules = ['{}', 'other.casl']\nstart = [{start}, '999 OTHER']\ntags.T.kind = 'analog'\n", module.0);
     let script = format!("beat {beats}\nexpect message \"{why}\"\nbeat 2\nexpect JOB(999).X1 = {}\n", beats + 2);
     let folder = Folder::with(&[module, ("other.casl", other), ("plant.toml", &plant), ("script", &script)]);
     capped(&folder, "sim . --script script >/dev/null").ok();
@@ -191,4 +219,24 @@ fn jobs_that_write_too_much() {
     let many = (1..300).map(|n| format!("'{n} MAIN'")).collect::<Vec<String>>().join(", ");
     faults_alone(("main.casl", &flood), &many, 1, "this beat has written over 64 MiB");
     faults_alone(("main.casl", &casl("WHILE 1 = 1 DO\nENDWHILE")), "'1 MAIN'", 1, "over its budget");
+}
+
+#[test]
+fn a_job_with_too_many_checks() {
+    let source = casl(&each(1_001, |n| format!("CHECK CONT {n} 'T\n")));
+    faults_alone(("main.casl", &source), "'1 MAIN'", 1, "at most 1000 checks");
+}
+
+#[test]
+fn fortran_records_and_units() {
+    for (statements, why) in [
+        ("WRITE (6, '(65001X, I1)') 1", "65000"),
+        ("OPEN (1, ACCESS='DIRECT', RECL=1048577)", "1048576"),
+        ("REAL A(900000)|OPEN (1, FORM='UNFORMATTED')|WRITE (1) A, A, A", "8388608"),
+        ("CHARACTER*16000 C(5)|WRITE (C, '(I1)') 1, 2, 3, 4, 5", "65536"),
+        ("CHARACTER*16000 C(5)|DATA C /5*'1'/|READ (C, '(I1)') I, J, K, L, M", "the text is too long"),
+        ("OPEN (10000)", "9999"),
+    ] {
+        faults_alone(("main.f", &fortran(&format!("PROGRAM MAIN|{statements}|END"))), "'1 MAIN'", 20, why);
+    }
 }

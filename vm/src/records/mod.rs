@@ -13,7 +13,7 @@ pub(crate) mod units;
 use std::iter::repeat_n;
 
 use serde::{Deserialize, Serialize};
-use tactus_bytecode::{Datum, Exception, Styling};
+use tactus_bytecode::{Datum, Exception, Styling, limits};
 
 use crate::{Fault, Text, Value};
 use cursor::Cursor;
@@ -210,7 +210,13 @@ impl Transfer {
         self.out.extend(self.record.drain(..));
         let (bytes, most) = match &mut self.target {
             Target::Internal { length, room, .. } => {
-                let full = || Fault::raised(Exception::NoSuchRecord as i32, "the internal file has no more records");
+                let full = || {
+                    let why = match before + *length {
+                        0..=limits::TEXT_BYTES => "the internal file has no more records".to_owned(),
+                        _ => format!("an internal file holds at most {} bytes", limits::TEXT_BYTES),
+                    };
+                    Fault::raised(Exception::NoSuchRecord as i32, why)
+                };
                 *room = room.checked_sub((*length).max(1)).ok_or_else(full)?;
                 self.out.extend(repeat_n(' ', length.saturating_sub(characters)));
                 self.column = 0;
